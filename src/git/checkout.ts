@@ -1,0 +1,39 @@
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { readFileIfPresent } from '../support/files.ts';
+import { parseConfigRecord } from './config.ts';
+import { git } from './run.ts';
+
+/**
+ * A working tree that an agent can write, or once could. Its config can name programs for git to run, so
+ * x1 reads it as data and never starts git inside it.
+ */
+export interface Checkout {
+  root: string;
+  /** Holds the objects, refs and config, which linked worktrees share. */
+  commonDir: string;
+}
+
+export function checkoutAt(root: string): Checkout | undefined {
+  const dotGit = join(root, '.git');
+  const entry = statSync(dotGit, { throwIfNoEntry: false });
+  if (!entry) return undefined;
+  const gitDir = entry.isDirectory()
+    ? dotGit
+    : resolve(root, readFileSync(dotGit, 'utf8').replace('gitdir:', '').trim());
+  const commonDir = resolve(gitDir, readFileIfPresent(join(gitDir, 'commondir'))?.trim() ?? '.');
+  return existsSync(join(commonDir, 'config')) ? { root, commonDir } : undefined;
+}
+
+export function checkoutAround(folder: string): Checkout | undefined {
+  return checkoutAt(folder) ?? (dirname(folder) === folder ? undefined : checkoutAround(dirname(folder)));
+}
+
+export async function readCheckoutConfig(
+  checkout: Checkout,
+  signal?: AbortSignal,
+): Promise<Map<string, string | undefined>> {
+  const file = join(checkout.commonDir, 'config');
+  const records = await git(['config', '--file', file, '--no-includes', '--list', '-z'], { signal });
+  return new Map(records.split('\0').filter(Boolean).map(parseConfigRecord));
+}

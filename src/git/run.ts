@@ -1,0 +1,84 @@
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { devNull } from 'node:os';
+import { parse } from 'node:path';
+import { codeOf, failed } from '../support/errors.ts';
+import { type ConfigEntry, configEnvironment } from './config.ts';
+
+export interface GitOptions {
+  /** Defaults to the file system's root, so that git never finds a checkout by accident. */
+  cwd?: string;
+  env?: NodeJS.ProcessEnv;
+  config?: readonly ConfigEntry[];
+  /** Also read the user's system and global config. */
+  userConfig?: boolean;
+  input?: string | Buffer;
+  signal?: AbortSignal | undefined;
+  onStderr?: (text: string) => void;
+}
+
+export interface GitResult {
+  code: number;
+  stdout: string;
+  stderr: string;
+}
+
+const locatesGitOrItsConfig = /^GIT_(EXEC_PATH|CONFIG_(GLOBAL|SYSTEM|NOSYSTEM))$/;
+
+/** Starts git with no inherited repository, config or tracing, and in English, since its output is parsed. */
+export function spawnGit(args: readonly string[], options: GitOptions = {}): ChildProcessWithoutNullStreams {
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !name.startsWith('GIT_') || locatesGitOrItsConfig.test(name),
+  );
+  const child = spawn('git', args, {
+    cwd: options.cwd ?? parse(process.execPath).root,
+    signal: options.signal,
+    env: {
+      ...Object.fromEntries(inherited),
+      ...(options.userConfig ? {} : { GIT_CONFIG_GLOBAL: devNull, GIT_CONFIG_NOSYSTEM: '1' }),
+      ...configEnvironment(options.config ?? []),
+      GIT_TERMINAL_PROMPT: '0',
+      LC_ALL: 'C',
+      ...options.env,
+    },
+  });
+  // Git may exit without reading its input; the exit code tells the story.
+  child.stdin.on('error', () => {});
+  return child;
+}
+
+/** Runs git to its end, whatever its exit code. */
+export function tryGit(args: readonly string[], options: GitOptions = {}): Promise<GitResult> {
+  return new Promise((resolve, reject) => {
+    const child = spawnGit(args, options);
+    let stdout = '';
+    let stderr = '';
+    let problem: Error | undefined;
+    child.stdout.setEncoding('utf8').on('data', (text: string) => {
+      stdout += text;
+    });
+    child.stderr.setEncoding('utf8').on('data', (text: string) => {
+      stderr += text;
+      options.onStderr?.(text);
+    });
+    child.on('error', (error) => {
+      problem = codeOf(error) === 'ENOENT' ? failed('git was not found', 'Install git 2.39 or later.') : error;
+    });
+    child.on('close', (code) => (problem ? reject(problem) : resolve({ code: code ?? 1, stdout, stderr })));
+    child.stdin.end(options.input);
+  });
+}
+
+/** Runs git and returns its output without the last line feed, or throws what git said. */
+export async function git(args: readonly string[], options: GitOptions = {}): Promise<string> {
+  const { code, stdout, stderr } = await tryGit(args, options);
+  if (code !== 0) throw failed(`git ${args[0]} failed:\n${withoutProgress(stderr)}`);
+  return stdout.replace(/\n$/, '');
+}
+
+function withoutProgress(stderr: string): string {
+  return stderr
+    .split('\n')
+    .filter((line) => !line.includes('\r'))
+    .join('\n')
+    .trim();
+}

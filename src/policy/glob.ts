@@ -1,0 +1,156 @@
+import { badInput } from '../support/errors.ts';
+
+/**
+ * How a pattern is read where there is doubt, always towards less access.
+ * - `grant`: `*` stays in one segment and case matters.
+ * - `restrict`: `*` crosses `/` and case is ignored.
+ */
+export type GlobMode = 'grant' | 'restrict';
+
+export const MAX_GLOB_LENGTH = 1024;
+
+type CharTest = (char: string) => boolean;
+
+/** One state of the matcher: it consumes a character, and can be passed over when `skip` is set. */
+interface Step {
+  accepts: CharTest;
+  repeats?: boolean;
+  /** How many steps ahead matching may go on without consuming anything. */
+  skip?: number[];
+}
+
+const anything: CharTest = () => true;
+const nothing: CharTest = () => false;
+const inSegment: CharTest = (char) => char !== '/';
+const slash: CharTest = (char) => char === '/';
+
+/**
+ * Matches by following every possible state at once, so time is linear in the text. A regular expression
+ * would backtrack on patterns such as `*a*a*a*b`.
+ */
+export class Glob {
+  private readonly steps: Step[];
+  private readonly mode: GlobMode;
+  /** Granting `docs/*` stops at the first level, as it says; granting `docs` takes the folder whole. */
+  private readonly coversBelow: boolean;
+
+  constructor(pattern: string, mode: GlobMode) {
+    if (pattern.length > MAX_GLOB_LENGTH) throw badInput(`a pattern is longer than ${MAX_GLOB_LENGTH} characters`);
+    if (pattern.startsWith('!')) {
+      throw badInput(
+        `pattern ${pattern} starts with "!", but patterns cannot be negated`,
+        'For a literal "!", write \\!.',
+      );
+    }
+    const body = pattern.replace(/^(\.?\/)+/, '');
+    if (body === '' || body.split('/').slice(0, -1).includes('') || /(^|\/)\.\.?(\/|$)/.test(body)) {
+      throw badInput(
+        `pattern "${pattern}" can never match`,
+        'Write it from the root, without "." or "..". ** is everything.',
+      );
+    }
+    const normal = body === '*' ? '**' : body.replace(/\/$/, '/**');
+    this.mode = mode;
+    const { steps, endsInWildcard } = parse([...this.fold(normal)], mode, pattern);
+    this.steps = steps;
+    this.coversBelow = mode === 'restrict' || !endsInWildcard;
+  }
+
+  /** Whether the pattern matches the whole name. */
+  matches(name: string): boolean {
+    return this.run(name, false);
+  }
+
+  /** Whether the pattern matches the path or a folder above it. */
+  covers(path: string): boolean {
+    return this.run(path, this.coversBelow);
+  }
+
+  /** Case-blind file systems also treat composed and decomposed accents as one name. */
+  private fold(text: string): string {
+    return this.mode === 'restrict' ? text.normalize('NFC').toLowerCase().replaceAll('ς', 'σ') : text;
+  }
+
+  private run(text: string, stopAtFolder: boolean): boolean {
+    const end = this.steps.length;
+    let states = new Set([0]);
+    const followSkips = (): void => {
+      for (const state of states) for (const distance of this.steps[state]?.skip ?? []) states.add(state + distance);
+    };
+    followSkips();
+    for (const char of this.fold(text)) {
+      if (stopAtFolder && char === '/' && states.has(end)) return true;
+      const next = new Set<number>();
+      for (const state of states) {
+        const step = this.steps[state];
+        if (step?.accepts(char)) next.add(step.repeats ? state : state + 1);
+      }
+      if (next.size === 0) return false;
+      states = next;
+      followSkips();
+    }
+    return states.has(end);
+  }
+}
+
+function parse(chars: string[], mode: GlobMode, pattern: string): { steps: Step[]; endsInWildcard: boolean } {
+  const steps: Step[] = [];
+  let endsInWildcard = false;
+  let at = 0;
+
+  const literal = (): string => {
+    if (chars[at] === '\\') at++;
+    const char = chars[at++];
+    if (char === undefined) {
+      throw badInput(
+        `pattern ${pattern} ends inside "[" or after "\\"`,
+        'For the characters themselves, write \\[ and \\\\.',
+      );
+    }
+    return char;
+  };
+
+  const characterClass = (): CharTest => {
+    const negated = chars[at] === '!' || chars[at] === '^';
+    if (negated) at++;
+    const ranges: [string, string][] = [];
+    do {
+      const low = literal();
+      const isRange = chars[at] === '-' && chars[at + 1] !== ']';
+      if (isRange) at++;
+      ranges.push([low, isRange ? literal() : low]);
+    } while (chars[at] !== ']');
+    at++;
+    return (char) => char !== '/' && ranges.some(([low, high]) => low <= char && char <= high) !== negated;
+  };
+
+  while (at < chars.length) {
+    const start = at;
+    if (chars[at] === '*') {
+      while (chars[at] === '*') at++;
+      const double = at - start > 1;
+      const anyText: Step = { accepts: double || mode === 'restrict' ? anything : inSegment, repeats: true, skip: [1] };
+      if (double && chars[at] === '/' && (start === 0 || chars[start - 1] === '/')) {
+        // A whole `**/` segment also stands for no folder at all.
+        steps.push({ accepts: nothing, skip: [1, 3] }, anyText, { accepts: slash });
+        at++;
+        endsInWildcard = false;
+      } else {
+        steps.push(anyText);
+        endsInWildcard = true;
+      }
+    } else if (chars[at] === '?' || chars[at] === '[') {
+      steps.push({ accepts: chars[at++] === '?' ? inSegment : characterClass() });
+    } else {
+      const expected = literal();
+      steps.push({ accepts: (char) => char === expected });
+      if (expected === '/') endsInWildcard = false;
+    }
+  }
+  return { steps, endsInWildcard };
+}
+
+/** A pattern that matches exactly this text. */
+export function escapeGlob(text: string): string {
+  return text.replace(/[*?[\\]|^!/g, '\\$&');
+}

@@ -1,0 +1,42 @@
+import type { Limits } from './access.ts';
+import { Glob } from './glob.ts';
+
+export const noLimits: Limits = { allow_push: false, allow_branches: [] };
+
+/** The command-line flag of each limit. */
+export const limitFlagNames = {
+  allow_push: 'allow-push',
+  allow_branches: 'allow-branch',
+} as const satisfies Record<keyof Limits, string>;
+
+export const limitKeys = Object.keys(limitFlagNames) as (keyof Limits)[];
+
+/** The limits among an object's fields, without those that are absent or null. */
+export function pickLimits(source: { [Key in keyof Limits]?: Limits[Key] | null | undefined }): Partial<Limits> {
+  return Object.fromEntries(limitKeys.flatMap((key) => (source[key] == null ? [] : [[key, source[key]]])));
+}
+
+/** Throws on a pattern that cannot be used, so that it is refused when set and not at the first push. */
+export function checkLimits(limits: Partial<Limits>): void {
+  for (const value of Object.values(limits)) {
+    if (Array.isArray(value)) for (const pattern of value) new Glob(pattern, 'grant');
+  }
+}
+
+/** The limits in use beyond `allow_push`. Only a gateway can enforce these. */
+export function restrictionsIn(limits: Partial<Limits>): (keyof Limits)[] {
+  return limitKeys.filter((key) => {
+    const value = limits[key];
+    return key !== 'allow_push' && (Array.isArray(value) ? value.length > 0 : value);
+  });
+}
+
+/** The flags that set these limits. */
+export function limitArguments(limits: Partial<Limits>): string[] {
+  return limitKeys.flatMap((key) => {
+    const value = limits[key];
+    const flag = `--${limitFlagNames[key]}`;
+    if (Array.isArray(value)) return value.flatMap((pattern) => [flag, pattern]);
+    return value ? [flag] : [];
+  });
+}

@@ -1,0 +1,8 @@
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+
+/** Where x1 keeps its database, keys, hosted repos and caches. */
+export function stateDir(): string {
+  const { X1_HOME, XDG_STATE_HOME } = process.env;
+  return X1_HOME ? resolve(X1_HOME) : join(XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'x1');
+}

@@ -1,0 +1,61 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { codeOf, messageOf, X1Error } from './errors.ts';
+import { isLoopback } from './loopback.ts';
+
+export type RequestHandler = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
+
+export interface Listener {
+  url: string;
+  port: number;
+  /** Stops accepting, gives requests in flight `graceMs` to finish, then cuts them off. */
+  close(graceMs: number): Promise<void>;
+}
+
+/** Serves HTTP on loopback. A foreign Host is refused, which keeps web pages out (DNS rebinding). */
+export async function listen(port: number, handle: RequestHandler): Promise<Listener> {
+  let closing = false;
+  // No limit on a whole request, since a large push takes as long as it takes. Git builds a pack between
+  // two requests on one connection, so idle connections are kept for long.
+  const server = createServer({ requestTimeout: 0, keepAliveTimeout: 120_000 }, (request, response) => {
+    response.once('finish', () => closing && setImmediate(() => server.closeIdleConnections()));
+    if (!isLoopback((request.headers.host ?? '').toLowerCase().replace(/:\d+$/, ''))) {
+      sendJson(response, 421, { error: 'host_not_allowed' });
+      return;
+    }
+    handle(request, response).catch((error: unknown) => {
+      if (response.headersSent) response.destroy();
+      else sendJson(response, 500, { error: 'internal_server_error', message: messageOf(error) });
+    });
+  });
+
+  try {
+    await once(server.listen(port, '127.0.0.1'), 'listening');
+  } catch (error) {
+    throw new X1Error('failed', `cannot listen on port ${port}: ${messageOf(error)}`, {
+      code: codeOf(error),
+      fix: 'Choose another with --port, or let x1 pick one with --port 0.',
+    });
+  }
+
+  const bound = (server.address() as AddressInfo).port;
+  return {
+    url: `http://127.0.0.1:${bound}`,
+    port: bound,
+    async close(graceMs) {
+      closing = true;
+      const deadline = setTimeout(() => server.closeAllConnections(), graceMs);
+      await new Promise((resolve) => server.close(resolve));
+      clearTimeout(deadline);
+    },
+  };
+}
+
+export function sendJson(response: ServerResponse, status: number, body: unknown): void {
+  response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
+}
+
+export function sendText(response: ServerResponse, status: number, text: string): void {
+  response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8' }).end(text);
+}
