@@ -1,0 +1,108 @@
+import * as z from 'zod/mini';
+import { codeOf, type FailureKind, failed, X1Error } from '../support/errors.ts';
+import { readText, send } from './http.ts';
+import { type Capabilities, capabilitiesSchema } from './schemas.ts';
+
+export interface Connection {
+  url: string;
+  /** The headers that say who is calling. */
+  credentials: Record<string, string>;
+  workspace?: string | undefined;
+  trustedNetwork?: boolean;
+  /** Called before every write, which it can stop by throwing. */
+  beforeWrite?: ((path: string) => void) | undefined;
+}
+
+export type Query = Record<string, string | number | boolean | undefined>;
+type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+
+const TIMEOUT_MS = 20_000;
+const errorSchema = z.object({ error: z.string(), message: z.optional(z.string()), fix: z.optional(z.string()) });
+
+/** Speaks to an x1agent deployment or to the emulator, which serve the same routes. */
+export class ApiClient {
+  readonly connection: Connection;
+  private announced: Promise<Capabilities> | undefined;
+
+  constructor(connection: Connection) {
+    this.connection = connection;
+  }
+
+  /** The path of a route below the workspace. */
+  inWorkspace(path: string): string {
+    return `/api/workspaces/${encodeURIComponent(this.connection.workspace ?? '')}${path}`;
+  }
+
+  /** What the server adds to x1agent's API. A stock x1agent has no such route, and adds nothing. */
+  capabilities(): Promise<Capabilities> {
+    this.announced ??= this.get('/api/capabilities', capabilitiesSchema).catch((error: unknown) => {
+      if (error instanceof X1Error && error.status === 404) return { server: 'x1agent', features: [] };
+      throw error;
+    });
+    return this.announced;
+  }
+
+  async supports(feature: string): Promise<boolean> {
+    return (await this.capabilities()).features.includes(feature);
+  }
+
+  get<Reply>(path: string, schema: z.ZodMiniType<Reply>, query: Query = {}): Promise<Reply> {
+    const given = Object.entries(query).flatMap(([name, value]): [string, string][] =>
+      value === undefined ? [] : [[name, String(value)]],
+    );
+    return this.call('GET', given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path, schema);
+  }
+
+  async call<Reply>(method: Method, path: string, schema: z.ZodMiniType<Reply>, body?: unknown): Promise<Reply> {
+    if (method !== 'GET') this.connection.beforeWrite?.(path);
+    const url = new URL(this.connection.url + path);
+    const response = await send({
+      method,
+      url,
+      headers: {
+        accept: 'application/json',
+        ...this.connection.credentials,
+        ...(body === undefined ? {} : { 'content-type': 'application/json' }),
+      },
+      body: body === undefined ? undefined : JSON.stringify(body),
+      idleMs: TIMEOUT_MS,
+      trustedNetwork: this.connection.trustedNetwork,
+    });
+    const reply = parseJson(await readText(response, url));
+    if (response.status >= 300) throw failureOf(response.status, reply, url);
+    const parsed = schema.safeParse(reply);
+    if (!parsed.success) {
+      throw failed(`${url.host} did not answer ${url.pathname} as an x1agent API would`, 'Check the URL of the API.');
+    }
+    return parsed.data;
+  }
+}
+
+/** Turns one of the API's error codes into undefined, where it is an answer and not a failure. */
+export function absentOn(code: string): (error: unknown) => undefined {
+  return (error) => {
+    if (codeOf(error) !== code) throw error;
+    return undefined;
+  };
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+function failureOf(status: number, reply: unknown, url: URL): X1Error {
+  const { data } = errorSchema.safeParse(reply);
+  if (!data) return new X1Error('failed', `${url.host} answered HTTP ${status} to ${url.pathname}`, { status });
+  const message = data.message ?? data.error.replaceAll('_', ' ');
+  return new X1Error(kindOf(status), message, { status, code: data.error, fix: data.fix });
+}
+
+function kindOf(status: number): FailureKind {
+  if (status === 401) return 'sign-in';
+  if (status === 403) return 'denied';
+  return [400, 404, 409, 413].includes(status) ? 'usage' : 'failed';
+}

@@ -1,0 +1,47 @@
+import * as z from 'zod/mini';
+import { badInput } from '../support/errors.ts';
+import { type ApiClient, absentOn } from './client.ts';
+import { getHostedRepo } from './repos.ts';
+import { type ForgeRecord, forgeSchema, HOSTED, okSchema } from './schemas.ts';
+
+export interface NewForge {
+  name: string;
+  kind: string;
+  url: string | undefined;
+  username: string | undefined;
+  token: string;
+  replace: boolean;
+}
+
+export async function listForges(api: ApiClient): Promise<ForgeRecord[]> {
+  return (await api.get(api.inWorkspace('/forges'), z.object({ forges: z.array(forgeSchema) }))).forges;
+}
+
+export async function addForge(api: ApiClient, forge: NewForge): Promise<ForgeRecord> {
+  return (await api.call('POST', api.inWorkspace('/forges'), z.object({ forge: forgeSchema }), forge)).forge;
+}
+
+export async function removeForge(api: ApiClient, name: string): Promise<void> {
+  await api.call('DELETE', api.inWorkspace(`/forges/${encodeURIComponent(name)}`), okSchema);
+}
+
+/** The named forge; or else the only one that can hold the repo. Between two, x1 does not guess. */
+export async function chooseForge(api: ApiClient, repo: string, name: string | undefined): Promise<ForgeRecord> {
+  const forges = await listForges(api);
+  if (name !== undefined) {
+    const named = forges.find((forge) => forge.name === name.toLowerCase());
+    if (named) return named;
+    throw badInput(`there is no forge "${name}"`, 'See `x1 forge list`, or add it with `x1 forge add`.');
+  }
+  const hosted = await getHostedRepo(api, repo).catch(absentOn('repo_not_found'));
+  const [only, ...others] = forges.filter((forge) => (forge.kind === HOSTED) === Boolean(hosted));
+  if (!only) {
+    throw badInput(
+      `no forge holds ${repo}`,
+      `Add its host with \`x1 forge add\`, or host it here: x1 repo create ${repo}`,
+    );
+  }
+  if (others.length === 0) return only;
+  const names = [only, ...others].map((forge) => forge.name).join(', ');
+  throw badInput(`${repo} could be on several forges (${names})`, 'Say which with --forge.');
+}

@@ -1,0 +1,88 @@
+import { Agent, type IncomingHttpHeaders, request as nodeRequest } from 'node:http';
+import type { Readable } from 'node:stream';
+import { codeOf, failed, messageOf, X1Error } from '../support/errors.ts';
+import { canCarryCredential, isLoopback } from '../support/loopback.ts';
+import { readAll } from '../support/streams.ts';
+
+export interface HttpRequest {
+  method: string;
+  url: URL;
+  headers: Record<string, string>;
+  body?: string | Buffer | Readable | undefined;
+  /** How long the other side may stay silent. */
+  idleMs: number;
+  signal?: AbortSignal | undefined;
+  /** Lets a credential cross plain HTTP. Only for the API address inside a cluster. */
+  trustedNetwork?: boolean | undefined;
+}
+
+export interface HttpResponse {
+  status: number;
+  headers: IncomingHttpHeaders;
+  body: Readable;
+}
+
+const MAX_REPLY_BYTES = 64 * 1024 * 1024;
+const credentialHeaders = ['authorization', 'x-internal-token'];
+const loopbackAgent = new Agent({ keepAlive: true, timeout: 4000 });
+
+/** Every outgoing request goes through here. Redirects are never followed, so a credential stays with its host. */
+export async function send(request: HttpRequest): Promise<HttpResponse> {
+  const { url } = request;
+  if (
+    credentialHeaders.some((name) => name in request.headers) &&
+    !request.trustedNetwork &&
+    !canCarryCredential(url)
+  ) {
+    throw failed(`a credential is never sent to ${url.host} over plain HTTP`, 'Use an https:// URL.');
+  }
+  try {
+    // Loading undici takes longer than a whole call to the emulator, which needs neither a proxy nor TLS.
+    if (url.protocol === 'http:' && isLoopback(url.hostname)) return await sendOnLoopback(request);
+    return await (await import('./network.ts')).sendOverNetwork(request);
+  } catch (error) {
+    throw error instanceof X1Error ? error : unreachable(url, error);
+  }
+}
+
+export async function readText(response: HttpResponse, url: URL): Promise<string> {
+  try {
+    return (
+      await readAll(response.body, MAX_REPLY_BYTES, () => failed(`the reply of ${url.host} is too large`))
+    ).toString();
+  } catch (error) {
+    throw error instanceof X1Error ? error : unreachable(url, error);
+  }
+}
+
+/** Throws a reply away. */
+export function discard(response: HttpResponse): void {
+  response.body.on('error', () => {}).destroy();
+}
+
+function sendOnLoopback({ method, url, headers, body, idleMs, signal }: HttpRequest): Promise<HttpResponse> {
+  return new Promise((resolve, reject) => {
+    const outgoing = nodeRequest(url, { method, headers, agent: loopbackAgent, timeout: idleMs, signal }, (response) =>
+      resolve({ status: response.statusCode ?? 0, headers: response.headers, body: response }),
+    );
+    outgoing.on('error', reject).on('timeout', () => {
+      outgoing.destroy(Object.assign(new Error('timed out'), { code: 'ETIMEDOUT' }));
+    });
+    if (typeof body === 'object' && 'pipe' in body) body.on('error', (error) => outgoing.destroy(error)).pipe(outgoing);
+    else outgoing.end(body);
+  });
+}
+
+function unreachable(url: URL, error: unknown): X1Error {
+  const code = codeOf(error) ?? '';
+  if (/CERT|SELF_SIGNED|UNABLE_TO_VERIFY/.test(code)) {
+    return new X1Error('failed', `the certificate of ${url.host} is not trusted: ${messageOf(error)}`, {
+      code: 'untrusted_certificate',
+      fix: 'For a private CA, set NODE_EXTRA_CA_CERTS to its PEM file.',
+    });
+  }
+  let what = `cannot reach ${url.host}: ${messageOf(error)}`;
+  if (/TIMEOUT|TIMEDOUT/.test(code)) what = `${url.host} did not answer in time`;
+  if (['ECONNRESET', 'EPIPE', 'UND_ERR_SOCKET'].includes(code)) what = `${url.host} dropped the connection`;
+  return new X1Error('failed', what, { code: 'unreachable' });
+}

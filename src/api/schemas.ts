@@ -1,0 +1,97 @@
+// The API's replies. Fields that only the emulator sends are optional or have a default.
+import * as z from 'zod/mini';
+
+const maybeText = z._default(z.nullable(z.string()), null);
+const patterns = z._default(z.array(z.string()), []);
+
+export const okSchema = z.object({ ok: z.boolean(), warning: z.optional(z.string()) });
+
+export const capabilitiesSchema = z.object({
+  server: z.string(),
+  features: z.array(z.string()),
+  pid: z.optional(z.number()),
+});
+export type Capabilities = z.infer<typeof capabilitiesSchema>;
+
+export const identitySchema = z.object({ name: z.string(), email: z.string() });
+
+export const agentSchema = z.looseObject({
+  id: z.string(),
+  slug: z.string(),
+  name: z.string(),
+  runtime_type: z.string(),
+  created_at: z.string(),
+});
+export type Agent = z.infer<typeof agentSchema>;
+
+export const attachmentSchema = z.object({
+  repo_full_name: z.string(),
+  branch: z.string(),
+  mount_path: z.string(),
+  auto_push: z._default(z.boolean(), false),
+  allow_push: z._default(z.boolean(), false),
+  allow_branches: patterns,
+  forge: z.optional(z.string()),
+  installation_id: z.optional(z.number()),
+});
+export type Attachment = z.infer<typeof attachmentSchema>;
+
+/** What can be set on an attachment. An absent field keeps its value, or takes the default. */
+export type AttachmentSettings = Partial<Omit<Attachment, 'repo_full_name' | 'forge' | 'installation_id'>>;
+
+/** The `branch` of an attachment that follows the forge's default branch, whatever its name. */
+export const DEFAULT_BRANCH = 'HEAD';
+
+export const forgeSchema = z.object({
+  installation_id: z.number(),
+  name: z.string(),
+  kind: z.string(),
+  url: z.string(),
+  created_at: z.string(),
+});
+export type ForgeRecord = z.infer<typeof forgeSchema>;
+
+/** The name and kind of the built-in forge that holds the emulator's own repos. */
+export const HOSTED = 'hosted';
+
+export const hostedRepoSchema = z.object({
+  name: z.string(),
+  description: z.string(),
+  default_branch: z.string(),
+  clone_url: z.string(),
+  created_at: z.string(),
+});
+export type HostedRepo = z.infer<typeof hostedRepoSchema>;
+
+export const sessionSchema = z.looseObject({
+  id: z.string(),
+  agent_id: maybeText,
+  status: z.string(),
+  triggered_at: z.string(),
+  completed_at: maybeText,
+  error_message: maybeText,
+  resumed_from: maybeText,
+});
+export type Session = z.infer<typeof sessionSchema>;
+
+export const startedSessionSchema = z.object({ session: sessionSchema, sidecar_token: z.optional(z.string()) });
+export type StartedSession = z.infer<typeof startedSessionSchema>;
+
+export const sessionRepoSchema = z.extend(attachmentSchema, {
+  forge_url: z.string(),
+  /** Changes when the forge's credential does, which tells a sidecar to drop its copy. */
+  credential_version: z.string(),
+});
+export type SessionRepo = z.infer<typeof sessionRepoSchema>;
+
+/** Everything that a sidecar needs to judge a request. */
+export const sessionStateSchema = z.object({
+  session_id: z.string(),
+  agent_slug: maybeText,
+  repos: z.array(sessionRepoSchema),
+  git_identity: z.nullable(identitySchema),
+});
+export type SessionState = z.infer<typeof sessionStateSchema>;
+
+export const gitCredentialSchema = z.object({ username: z.string(), token: z.string(), expires_at: maybeText });
+export type GitCredential = z.infer<typeof gitCredentialSchema>;

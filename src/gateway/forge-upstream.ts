@@ -1,0 +1,74 @@
+import { discard, type HttpResponse, readText, send } from '../api/http.ts';
+import type { GitCredential } from '../api/schemas.ts';
+import { X1Error } from '../support/errors.ts';
+import { oneLine } from '../support/text.ts';
+import { basicAuthorization } from '../support/tokens.ts';
+import { contentType, type GitRequest, type Upstream } from './upstream.ts';
+
+const ADVERTISEMENT_IDLE_MS = 30_000;
+/** A forge may think for minutes about a large pack. */
+const TRANSFER_IDLE_MS = 300_000;
+
+/** The forge's answer was a redirect. The caller decides whether the new address deserves the request. */
+export class RepoMoved extends X1Error {
+  readonly repoUrl: string;
+
+  constructor(repoUrl: string) {
+    super('failed', `the forge says that the repo has moved to ${repoUrl}`);
+    this.repoUrl = repoUrl;
+  }
+}
+
+/** Sends git requests to one repo's URL on a forge, adding the credential if there is one. */
+export function forgeUpstream(repoUrl: string, credential: () => Promise<GitCredential | undefined>): Upstream {
+  return async (request) => {
+    const { service, body, signal } = request;
+    const secret = await credential();
+    const authorization = secret && basicAuthorization(secret.username, secret.token);
+    const url = new URL(body ? `${repoUrl}/${service}` : `${repoUrl}/info/refs?service=${service}`);
+    const response = await send({
+      method: body ? 'POST' : 'GET',
+      url,
+      headers: { 'user-agent': 'git/2.39 (x1)', ...request.headers, ...(authorization ? { authorization } : {}) },
+      body,
+      signal,
+      idleMs: body ? TRANSFER_IDLE_MS : ADVERTISEMENT_IDLE_MS,
+    });
+    const expected = contentType(service, body ? 'result' : 'advertisement');
+    if (response.status === 200 && response.headers['content-type']?.startsWith(expected)) return response;
+    throw await troubleOf(response, url, request, secret ? [secret.token, authorization?.slice('Basic '.length)] : []);
+  };
+}
+
+async function troubleOf(
+  response: HttpResponse,
+  url: URL,
+  request: GitRequest,
+  secrets: (string | undefined)[],
+): Promise<X1Error> {
+  const { status, headers } = response;
+  const redact = (text: string): string =>
+    secrets.reduce<string>((rest, secret) => (secret ? rest.replaceAll(secret, '***') : rest), text);
+
+  // Forges explain themselves in plain text, which git would have shown. A web page explains nothing.
+  let said = '';
+  if (headers['content-type']?.startsWith('text/plain') && !headers['content-encoding']) {
+    said = oneLine(redact(await readText(response, url)))
+      .trim()
+      .slice(0, 500);
+  } else {
+    discard(response);
+  }
+
+  if (status >= 300 && status < 400 && !request.body && headers.location && URL.canParse(headers.location, url.href)) {
+    const target = new URL(headers.location, url);
+    if (target.pathname.endsWith('/info/refs')) {
+      return new RepoMoved(redact(target.origin + target.pathname.slice(0, -'/info/refs'.length)));
+    }
+  }
+  const what = status < 400 ? 'did not answer as a git server (smart HTTP) would' : `answered HTTP ${status}`;
+  return new X1Error('failed', `${url.host} ${what}${said && status >= 400 ? `: ${said}` : ''}`, {
+    code: 'forge_refused',
+    status,
+  });
+}

@@ -1,0 +1,82 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { pipeline } from 'node:stream/promises';
+import { pktLine } from '../git/pkt-line.ts';
+import { judgePushAccess } from '../policy/access.ts';
+import { denied, explain, X1Error } from '../support/errors.ts';
+import { sendText } from '../support/server.ts';
+import { signed } from '../support/text.ts';
+import { describeRefusals, type Grant, recordRefusal } from './grant.ts';
+import { servePush } from './push.ts';
+import type { GitRoute } from './route.ts';
+import { contentType } from './upstream.ts';
+
+const forwardedRequestHeaders = [
+  'git-protocol',
+  'user-agent',
+  'accept',
+  'accept-encoding',
+  'content-type',
+  'content-encoding',
+];
+const forwardedResponseHeaders = ['content-type', 'content-encoding'];
+
+/**
+ * Judges one smart HTTP request of an authenticated caller, and streams it if it is allowed.
+ * Throws, with nothing sent, when it cannot be served: pass the error to `sendGitFailure`.
+ */
+export async function serveGit(
+  request: IncomingMessage,
+  response: ServerResponse,
+  route: GitRoute,
+  lookUp: () => Promise<Grant>,
+): Promise<void> {
+  const hangUp = new AbortController();
+  response.once('close', () => response.writableFinished || hangUp.abort());
+  const { signal } = hangUp;
+  const headers = pick(request.headers, forwardedRequestHeaders);
+  const { service, advertise } = route;
+  if (service === 'git-receive-pack' && !advertise) return servePush({ request, response, headers, signal }, lookUp);
+
+  const grant = await lookUp();
+  if (!grant.access.read) throw denied(`you may not read ${grant.repo}`);
+  const refusals = service === 'git-receive-pack' ? judgePushAccess(grant.access) : [];
+  if (refusals.length > 0) {
+    await recordRefusal(grant, refusals);
+    throw denied((grant.notice ? `${grant.notice}\n` : '') + describeRefusals(grant, refusals));
+  }
+
+  const length = pick(request.headers, advertise ? [] : ['content-length']);
+  const answer = await grant.upstream({
+    service,
+    headers: { ...headers, ...length },
+    body: advertise ? undefined : request,
+    signal,
+  });
+  response.writeHead(200, { ...pick(answer.headers, forwardedResponseHeaders), 'cache-control': 'no-store' });
+  // A break half-way closes the connection, which git reports itself.
+  await pipeline(answer.body, response).catch(() => {});
+}
+
+/** Tells git why, in the one form that it will print at this step. Never 401, which would make it ask again. */
+export function sendGitFailure(response: ServerResponse, route: GitRoute, error: unknown): void {
+  const text = signed(explain(error));
+  if (response.headersSent) response.destroy();
+  else if (route.advertise || route.service === 'git-receive-pack') {
+    sendText(response, error instanceof X1Error && error.kind !== 'failed' ? 403 : 502, `${text}\n`);
+  } else {
+    response
+      .writeHead(200, { 'content-type': contentType(route.service, 'result') })
+      .end(pktLine(`ERR ${text.slice(0, 4000)}`));
+  }
+}
+
+export function askForCredential(response: ServerResponse, text: string): void {
+  response.setHeader('www-authenticate', 'Basic realm="x1"');
+  sendText(response, 401, `${signed(text)}\n`);
+}
+
+function pick(headers: IncomingMessage['headers'], names: readonly string[]): Record<string, string> {
+  return Object.fromEntries(
+    names.flatMap((name) => (typeof headers[name] === 'string' ? [[name, headers[name]]] : [])),
+  );
+}

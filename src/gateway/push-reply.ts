@@ -1,0 +1,84 @@
+import type { ServerResponse } from 'node:http';
+import type { Readable } from 'node:stream';
+import { FLUSH, PktLineReader, pktLine, sideBand } from '../git/pkt-line.ts';
+import { oneLine, signed } from '../support/text.ts';
+import type { PushHead } from './push-request.ts';
+import { contentType } from './upstream.ts';
+
+export interface RefResult {
+  ref: string;
+  ok: boolean;
+  reason?: string;
+}
+
+/** The answer to a push. It is always HTTP 200, since git shows nothing of an error's body at this step. */
+export class PushReply {
+  private readonly response: ServerResponse;
+  private readonly head: PushHead;
+
+  constructor(response: ServerResponse, head: PushHead) {
+    this.response = response;
+    this.head = head;
+  }
+
+  /** Shows text as `remote:` lines. */
+  say(text: string): void {
+    if (this.hasSideBand) this.write(sideBand(2, `${signed(text)}\n`));
+  }
+
+  /** Ends the push with a reason for each ref, and with none moved. */
+  reject(reasonFor: (ref: string) => string): void {
+    const lines = this.head.updates.map(({ ref }) => `ng ${ref} ${oneLine(reasonFor(ref)).slice(0, 500)}\n`);
+    this.finish(this.encodeReport(['unpack ok\n', ...lines]));
+  }
+
+  /**
+   * Passes the forge's messages on as they come, and reads its report. The report is returned unsent,
+   * so that the outcome is on record before git hears of it.
+   */
+  async relay(body: Readable): Promise<{ results: RefResult[]; report: Buffer }> {
+    let reader = new PktLineReader(body);
+    if (this.hasSideBand) {
+      const data: Buffer[] = [];
+      for await (const packet of reader.section()) {
+        if (packet[0] === 1 && packet.length > 1) data.push(packet.subarray(1));
+        else this.write(pktLine(packet));
+      }
+      for await (const _ of reader.rest());
+      reader = new PktLineReader(data);
+    }
+    const lines: string[] = [];
+    if (this.wantsReport) for await (const line of reader.section()) lines.push(line.toString());
+    const statuses = new Map<string, RefResult>();
+    for (const line of lines) {
+      const [, status, ref = '', reason] = /^(ok|ng) (\S+)(?: (.*))?/.exec(line) ?? [];
+      if (status) statuses.set(ref, status === 'ok' ? { ref, ok: true } : { ref, ok: false, reason: reason ?? '' });
+    }
+    const results = this.head.updates.map(({ ref }) => statuses.get(ref) ?? { ref, ok: false, reason: 'not reported' });
+    return { results, report: this.encodeReport(lines) };
+  }
+
+  finish(report: Buffer): void {
+    this.write(this.hasSideBand ? Buffer.concat([sideBand(1, report), FLUSH]) : report);
+    this.response.end();
+  }
+
+  private get hasSideBand(): boolean {
+    return this.head.capabilities.includes('side-band-64k');
+  }
+
+  private get wantsReport(): boolean {
+    return this.head.capabilities.some((capability) => capability.startsWith('report-status'));
+  }
+
+  private encodeReport(lines: readonly string[]): Buffer {
+    return Buffer.concat(this.wantsReport ? [...lines.map((line) => pktLine(line)), FLUSH] : []);
+  }
+
+  private write(bytes: Buffer): void {
+    if (!this.response.headersSent) {
+      this.response.writeHead(200, { 'content-type': contentType('git-receive-pack', 'result') });
+    }
+    this.response.write(bytes);
+  }
+}
