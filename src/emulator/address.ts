@@ -1,0 +1,31 @@
+import { join } from 'node:path';
+import { readFileIfPresent, writePrivateFile } from '../support/files.ts';
+import { stateDir } from '../support/home.ts';
+
+/** How commands on this machine find the emulator, and sign in to it as its owner. */
+export interface EmulatorAddress {
+  url: string;
+  workspace: string;
+  /** Both absent once it has stopped. The URL stays, so that the next start can take the same port. */
+  pid?: number;
+  token?: string;
+}
+
+export const emulatorDir = (): string => join(stateDir(), 'emulator');
+const addressFile = (): string => join(emulatorDir(), 'address.json');
+
+export function readAddress(): EmulatorAddress | undefined {
+  try {
+    const { version, ...address } = JSON.parse(readFileIfPresent(addressFile()) ?? '{}') as EmulatorAddress & {
+      version?: number;
+    };
+    return version === 1 && URL.canParse(address.url) ? address : undefined;
+  } catch {
+    // The next start writes a sound one.
+    return undefined;
+  }
+}
+
+export function writeAddress(address: EmulatorAddress): void {
+  writePrivateFile(addressFile(), JSON.stringify({ version: 1, ...address }));
+}

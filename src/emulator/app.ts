@@ -1,0 +1,73 @@
+import { Hono } from 'hono';
+import { bodyLimit } from 'hono/body-limit';
+import type { ContentfulStatusCode } from 'hono/utils/http-status';
+import * as z from 'zod/mini';
+import english from 'zod/v4/locales/en.js';
+import { limitKeys } from '../policy/limits.ts';
+import { messageOf, X1Error } from '../support/errors.ts';
+import { apiError } from './api-error.ts';
+import { requireUser, type SignedIn } from './auth.ts';
+import type { Emulator } from './context.ts';
+import { authRoutes, identityRoutes } from './routes/account.ts';
+import { agentRoutes } from './routes/agents.ts';
+import { attachmentRoutes } from './routes/attachments.ts';
+import { forgeRoutes, installationRoutes } from './routes/forges.ts';
+import { internalRoutes } from './routes/internal.ts';
+import { repoRoutes } from './routes/repos.ts';
+import { sessionRoutes } from './routes/sessions.ts';
+
+const MAX_BODY_BYTES = 4 * 1024 * 1024;
+
+/** What the emulator adds to x1agent's API. Each limit is announced under its field's name. */
+const features = ['forges', 'hosted_repos', 'local_sessions', ...limitKeys];
+
+export function emulatorApp(emulator: Emulator): Hono<SignedIn> {
+  z.config(english());
+  const app = new Hono<SignedIn>();
+  const limitBody = bodyLimit({
+    maxSize: MAX_BODY_BYTES,
+    onError() {
+      throw apiError(413, 'body_too_large', `a request body may have ${MAX_BODY_BYTES} bytes at most`);
+    },
+  });
+  app.use((c, next) => {
+    // Most requests declare a small size, and looking at their body as a stream would slow them down.
+    const small = !c.req.header('transfer-encoding') && Number(c.req.header('content-length') ?? 0) <= MAX_BODY_BYTES;
+    return small ? next() : limitBody(c, next);
+  });
+
+  app.get('/health', (c) => c.json({ ok: true }));
+  app.route('/auth', authRoutes(emulator));
+  app.route('/api/internal', internalRoutes(emulator));
+
+  // Everything from here on needs a user, so a new route cannot be left open by oversight.
+  app.use(requireUser(emulator));
+  app.get('/api/capabilities', (c) => c.json({ server: 'x1-emulator', features, pid: process.pid }));
+  app.route('/api/me/git-identity', identityRoutes(emulator));
+  app.route('/api/installations', installationRoutes(emulator));
+  app.route('/api/repos', repoRoutes(emulator));
+
+  app.use('/api/workspaces/:slug/*', async (c, next) => {
+    if (c.req.param('slug') !== emulator.workspace.slug) {
+      throw apiError(404, 'workspace_not_found', `the emulator's workspace is "${emulator.workspace.slug}"`);
+    }
+    await next();
+  });
+  for (const routes of [agentRoutes, attachmentRoutes, forgeRoutes, sessionRoutes]) {
+    app.route('/api/workspaces/:slug', routes(emulator));
+  }
+
+  app.notFound((c) => c.json({ error: 'not_found', message: 'there is no such route' }, 404));
+  app.onError((error, c) => {
+    if (!(error instanceof X1Error)) {
+      console.error(`${c.req.method} ${c.req.path}:`, error);
+      return c.json({ error: 'internal_server_error', message: `the emulator failed: ${messageOf(error)}` }, 500);
+    }
+    const [status, code] = error.kind === 'usage' ? [400, 'validation_error'] : [502, 'failed'];
+    return c.json(
+      { error: error.code ?? code, message: error.message, fix: error.fix },
+      (error.status ?? status) as ContentfulStatusCode,
+    );
+  });
+  return app;
+}

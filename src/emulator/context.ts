@@ -1,0 +1,15 @@
+import type { Keyring } from './keyring.ts';
+import type { Db, WorkspaceRow } from './store/tables.ts';
+import type { TokenSigner } from './token-signer.ts';
+
+/** What every part of a running emulator is given. */
+export interface Emulator {
+  db: Db;
+  keyring: Keyring;
+  signer: TokenSigner;
+  workspace: WorkspaceRow;
+  url: string;
+  reposDir: string;
+  /** API_INTERNAL_TOKEN, with which a sidecar that x1 did not start can ask for credentials. */
+  internalToken: string | undefined;
+}

@@ -1,0 +1,54 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { askForCredential, sendGitFailure, serveGit } from '../gateway/gateway.ts';
+import { localUpstream } from '../gateway/local-upstream.ts';
+import type { GitRoute } from '../gateway/route.ts';
+import type { Access } from '../policy/access.ts';
+import { cleanRepoName, sameRepo } from '../policy/repo-name.ts';
+import { sendText } from '../support/server.ts';
+import { presentedToken } from '../support/tokens.ts';
+import { isAdmin, userOfToken } from './auth.ts';
+import type { Emulator } from './context.ts';
+import { findHostedRepo, gitDirOf } from './store/hosted-repos.ts';
+import { findSession, isLive } from './store/sessions.ts';
+
+const everything: Access = { read: true, push: true, branches: [] };
+const nothing: Access = { read: false, push: false, branches: [] };
+
+/** Serves the emulator's own repos over smart HTTP, through the same gateway that sidecars use. */
+export async function serveHostedGit(
+  emulator: Emulator,
+  request: IncomingMessage,
+  response: ServerResponse,
+  route: GitRoute,
+): Promise<void> {
+  try {
+    const name = cleanRepoName(route.repoPath) ?? '';
+    const access = await accessOfToken(emulator, presentedToken(request.headers.authorization) ?? '', name);
+    if (!access) return askForCredential(response, 'this repo needs a token that is valid');
+    const repo = await findHostedRepo(emulator.db, name);
+    if (!repo) return sendText(response, 404, 'x1: the emulator hosts no such repo\n');
+    await serveGit(request, response, route, async () => ({
+      repo: repo.name,
+      access,
+      upstream: localUpstream(gitDirOf(emulator, repo)),
+      adviceFor: () => 'Ask an admin of this emulator for access.',
+      // A sidecar has recorded its push already.
+      record: async () => {},
+    }));
+  } catch (error) {
+    sendGitFailure(response, route, error);
+  }
+}
+
+async function accessOfToken(emulator: Emulator, token: string, repo: string): Promise<Access | undefined> {
+  const claims = await emulator.signer.verify('hosted-git', token);
+  if (!claims) {
+    const user = await userOfToken(emulator, token);
+    return user && (isAdmin(user) ? everything : nothing);
+  }
+  if (typeof claims.sid === 'string') {
+    const session = await findSession(emulator.db, claims.sid);
+    if (!session || !isLive(session)) return undefined;
+  }
+  return typeof claims.repo !== 'string' || sameRepo(claims.repo, repo) ? everything : nothing;
+}

@@ -1,0 +1,68 @@
+import * as z from 'zod/mini';
+import { parseSettings } from '../api/attachments.ts';
+import { type AttachmentSettings, DEFAULT_BRANCH, HOSTED } from '../api/schemas.ts';
+import { probeDefaultBranch } from '../gateway/probe.ts';
+import { noLimits } from '../policy/limits.ts';
+import { defaultMountPath, parseMountPath } from '../policy/mount-path.ts';
+import { isValidBranch } from '../policy/refs.ts';
+import { parseRepoName } from '../policy/repo-name.ts';
+import { messageOf } from '../support/errors.ts';
+import type { Emulator } from './context.ts';
+import { issueCredential } from './credentials.ts';
+import type { NewAttachment } from './store/attachments.ts';
+import { getForge } from './store/forges.ts';
+import { getHostedRepo } from './store/hosted-repos.ts';
+
+const patterns = z.nullish(z.array(z.string()).check(z.maxLength(1000)));
+
+/** Strict, unlike x1agent: a misspelt limit must not be dropped. */
+export const settingsBody = z.strictObject({
+  installation_id: z.nullish(z.int()),
+  branch: z.nullish(z.string()),
+  mount_path: z.nullish(z.string()),
+  auto_push: z.nullish(z.boolean()),
+  allow_push: z.nullish(z.boolean()),
+  allow_branches: patterns,
+});
+
+export const attachmentBody = z.extend(settingsBody, { installation_id: z.int(), repo_full_name: z.string() });
+
+/** Null keeps a value, just as leaving the field out does. */
+export function givenSettings(body: z.infer<typeof settingsBody>): AttachmentSettings & { installation_id?: number } {
+  return parseSettings(Object.fromEntries(Object.entries(body).filter(([, value]) => value != null)));
+}
+
+/** Checks a request to attach a repo, and fills in its defaults. */
+export async function completeAttachment(
+  emulator: Emulator,
+  body: z.infer<typeof attachmentBody>,
+): Promise<{ attachment: NewAttachment; warning?: string | undefined }> {
+  const settings = givenSettings(body);
+  const forge = await getForge(emulator.db, body.installation_id);
+  let name = parseRepoName(body.repo_full_name);
+  let branch = settings.branch;
+  let warning: string | undefined;
+  if (forge.kind === HOSTED) {
+    const repo = await getHostedRepo(emulator.db, name, 'repo_not_in_installation');
+    name = repo.name;
+    branch ??= repo.default_branch;
+  } else if (branch === undefined) {
+    // A plain git host has no list of repos, and may be out of reach just now. Neither stops the attachment.
+    try {
+      const found = await probeDefaultBranch(forge.url, name, await issueCredential(emulator, forge, { repo: name }));
+      if (found && isValidBranch(found)) branch = found;
+    } catch (error) {
+      warning = `${name} could not be read on forge ${forge.name}: ${messageOf(error)}`;
+    }
+  }
+  const attachment = {
+    auto_push: false,
+    ...noLimits,
+    ...settings,
+    mount_path: settings.mount_path ?? parseMountPath(defaultMountPath(name)),
+    branch: branch ?? DEFAULT_BRANCH,
+    installation_id: forge.id,
+    repo_full_name: name,
+  };
+  return { attachment, warning };
+}

@@ -1,0 +1,86 @@
+import { type Context, Hono } from 'hono';
+import * as z from 'zod/mini';
+import { sameRepo } from '../../policy/repo-name.ts';
+import { sameToken } from '../../support/tokens.ts';
+import { apiError } from '../api-error.ts';
+import type { Emulator } from '../context.ts';
+import { issueCredential } from '../credentials.ts';
+import { sessionState } from '../session-state.ts';
+import { attachmentsOf } from '../store/attachments.ts';
+import { getForge } from '../store/forges.ts';
+import { appendEvent, beginSession, endSession, holderOf, isLive, sessionOfSidecar } from '../store/sessions.ts';
+import type { SessionRow } from '../store/tables.ts';
+import { readBody } from './request.ts';
+
+/** The session is absent when the caller holds the deployment's API_INTERNAL_TOKEN. */
+interface FromSidecar {
+  Variables: { session: SessionRow | undefined };
+}
+
+const eventBody = z.object({
+  type: z.string().check(z.startsWith('git.')),
+  payload: z.record(z.string(), z.unknown()),
+});
+
+function sessionOf(c: Context<FromSidecar>): SessionRow {
+  if (!c.var.session) throw apiError(401, 'unauthorized', "this route needs a session's sidecar token");
+  return c.var.session;
+}
+
+/** Under /api/internal. */
+export function internalRoutes(emulator: Emulator): Hono<FromSidecar> {
+  const { db, internalToken } = emulator;
+  return new Hono<FromSidecar>()
+    .use(async (c, next) => {
+      const token = c.req.header('x-internal-token') ?? '';
+      const session = await sessionOfSidecar(db, token);
+      if (!session && !(internalToken && sameToken(token, internalToken))) {
+        throw apiError(401, 'unauthorized', 'the internal token is not valid');
+      }
+      if (session && !isLive(session)) {
+        const why = session.error_message ? ` (${session.error_message})` : '';
+        throw apiError(403, 'session_ended', `this session has ended${why}`, 'Start a new one with `x1 run`.');
+      }
+      c.set('session', session);
+      await next();
+    })
+    .get('/git-credential', async (c) => {
+      const { installation_id, repo, version } = c.req.query();
+      if (!installation_id) throw apiError(400, 'missing_installation_id', 'installation_id is missing');
+      if (!/^\d{1,9}$/.test(installation_id))
+        throw apiError(400, 'bad_installation_id', 'installation_id is not a number');
+      const forge = await getForge(db, Number(installation_id));
+      // The sidecar has the forge's URL from an earlier call, and this credential may be for another.
+      if (version !== undefined && version !== String(forge.revision)) {
+        throw apiError(409, 'forge_changed', `forge ${forge.name} was changed during this request`, 'Try again.');
+      }
+      const { session } = c.var;
+      if (session) {
+        const attached = (await attachmentsOf(db, holderOf(session))).some(
+          (each) => each.installation_id === forge.id && sameRepo(each.repo_full_name, repo ?? ''),
+        );
+        if (!attached)
+          throw apiError(403, 'repo_not_attached', `${repo ?? 'the repo'} is not attached to this session`);
+      }
+      return c.json(await issueCredential(emulator, forge, { repo, sessionId: session?.id }));
+    })
+    .get('/session', async (c) => c.json(await sessionState(emulator, sessionOf(c))))
+    .post('/session/begin', async (c) => {
+      await beginSession(
+        db,
+        sessionOf(c).id,
+        await readBody(c, z.object({ host: z.string(), pid: z.int().check(z.positive()) })),
+      );
+      return c.json({ ok: true });
+    })
+    .post('/session/events', async (c) => {
+      const { type, payload } = await readBody(c, eventBody);
+      await appendEvent(db, sessionOf(c).id, type, payload);
+      return c.json({ ok: true });
+    })
+    .post('/session/end', async (c) => {
+      const { error_message } = await readBody(c, z.object({ error_message: z.optional(z.string()) }));
+      await endSession(db, sessionOf(c).id, error_message ? 'failed' : 'complete', error_message ?? null);
+      return c.json({ ok: true });
+    });
+}

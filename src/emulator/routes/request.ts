@@ -1,0 +1,31 @@
+import type { Context } from 'hono';
+import type * as z from 'zod/mini';
+import { apiError } from '../api-error.ts';
+
+export async function readBody<Body>(c: Context, schema: z.ZodMiniType<Body>): Promise<Body> {
+  const text = await c.req.text();
+  let body: unknown;
+  try {
+    body = JSON.parse(text.replace(/^\uFEFF/, '') || '{}');
+  } catch {
+    throw apiError(400, 'invalid_json', 'the request body is not JSON');
+  }
+  const parsed = schema.safeParse(body, { reportInput: true });
+  if (parsed.success) return parsed.data;
+  const [issue] = parsed.error.issues;
+  const field = issue?.path.join('.') || 'body';
+  if (issue?.code === 'invalid_type' && issue.input === undefined)
+    throw apiError(400, 'missing_fields', `${field} is missing`);
+  throw apiError(400, 'validation_error', `${field}: ${issue?.message}`);
+}
+
+export function integerQuery(c: Context, name: string): number | undefined {
+  const text = c.req.query(name);
+  if (text === undefined) return undefined;
+  if (!/^-?\d{1,15}$/.test(text)) throw apiError(400, 'validation_error', `${name} must be a whole number`);
+  return Number(text);
+}
+
+export function limitQuery(c: Context, fallback: number, most: number): number {
+  return Math.min(Math.max(integerQuery(c, 'limit') ?? fallback, 1), most);
+}

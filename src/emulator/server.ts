@@ -1,0 +1,77 @@
+import { join } from 'node:path';
+import { getRequestListener } from '@hono/node-server';
+import { parseGitRoute } from '../gateway/route.ts';
+import { codeOf, X1Error } from '../support/errors.ts';
+import { makePrivateDir } from '../support/files.ts';
+import { type Listener, listen, type RequestHandler } from '../support/server.ts';
+import { emulatorDir, readAddress, writeAddress } from './address.ts';
+import { emulatorApp } from './app.ts';
+import type { Emulator } from './context.ts';
+import { serveHostedGit } from './hosted-git.ts';
+import { Keyring } from './keyring.ts';
+import { bootstrap } from './store/bootstrap.ts';
+import { migrate } from './store/migrate.ts';
+import { reapSessions } from './store/sessions.ts';
+import { openSqlite, tryLock } from './store/sqlite.ts';
+import { TokenSigner } from './token-signer.ts';
+
+const DRAIN_MS = 10_000;
+
+export interface EmulatorOptions {
+  /** By default the port of the last start if it is free, since checkouts of hosted repos name it. */
+  port: number | undefined;
+  /** The keyring's text. Called once this process is known to be the only emulator, so it may create one. */
+  loadKeys(generate: () => string): Promise<string>;
+  internalToken: string | undefined;
+}
+
+export async function startEmulator(options: EmulatorOptions): Promise<{ url: string; close(): Promise<void> }> {
+  const dir = makePrivateDir(emulatorDir());
+  const lock = tryLock(join(dir, 'lock'));
+  if (!lock) throw new X1Error('failed', 'the emulator is already running', { code: 'already_running' });
+
+  const keyring = new Keyring(await options.loadKeys(Keyring.generate));
+  const db = openSqlite(join(dir, 'x1.db'));
+  await migrate(db);
+  const { workspace, ownerId, signingKey } = await bootstrap(db, keyring);
+  await reapSessions(db);
+
+  const signer = new TokenSigner(signingKey);
+  const reposDir = makePrivateDir(join(dir, 'repos'));
+  const emulator: Emulator = {
+    db,
+    keyring,
+    signer,
+    workspace,
+    url: '',
+    reposDir,
+    internalToken: options.internalToken,
+  };
+  const serveJson = getRequestListener(emulatorApp(emulator).fetch);
+  const listener = await listenOn(options.port, (request, response) => {
+    const route = parseGitRoute(request);
+    return route ? serveHostedGit(emulator, request, response, route) : serveJson(request, response);
+  });
+  emulator.url = listener.url;
+
+  const address = { url: listener.url, workspace: workspace.slug };
+  writeAddress({ ...address, pid: process.pid, token: await signer.sign('api', { sub: ownerId, boot: signer.boot }) });
+  return {
+    url: listener.url,
+    async close() {
+      await listener.close(DRAIN_MS);
+      await db.destroy();
+      writeAddress(address);
+      lock.release();
+    },
+  };
+}
+
+async function listenOn(port: number | undefined, handle: RequestHandler): Promise<Listener> {
+  if (port !== undefined) return listen(port, handle);
+  const last = readAddress();
+  return listen(last ? Number(new URL(last.url).port) : 0, handle).catch((error: unknown) => {
+    if (codeOf(error) !== 'EADDRINUSE') throw error;
+    return listen(0, handle);
+  });
+}

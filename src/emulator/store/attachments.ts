@@ -1,0 +1,91 @@
+import type { Attachment, AttachmentSettings } from '../../api/schemas.ts';
+import type { Limits } from '../../policy/access.ts';
+import { noLimits, pickLimits } from '../../policy/limits.ts';
+import { assertMountIsFree } from '../../policy/mount-path.ts';
+import { sameRepo } from '../../policy/repo-name.ts';
+import type { Db } from './tables.ts';
+
+/** Whose attachments: an agent's, or those of a session that has no agent. */
+export type Holder = { agent_id: string } | { session_id: string };
+
+export type StoredAttachment = Attachment & { installation_id: number; forge: string };
+export type NewAttachment = Omit<StoredAttachment, 'forge'>;
+
+/** Oldest first. */
+export async function attachmentsOf(db: Db, holder: Holder): Promise<StoredAttachment[]> {
+  const rows = await db
+    .selectFrom('attachments')
+    .innerJoin('forges', 'forges.id', 'attachments.forge_id')
+    .select(['repo_full_name', 'branch', 'mount_path', 'auto_push', 'limits', 'forge_id', 'forges.name as forge'])
+    .where((eb) => eb.and(holder))
+    .orderBy('attachments.id')
+    .execute();
+  return rows.map(({ limits, auto_push, forge_id, forge, ...row }) => ({
+    ...row,
+    auto_push: auto_push === 1,
+    ...noLimits,
+    ...(JSON.parse(limits) as Partial<Limits>),
+    forge,
+    installation_id: forge_id,
+  }));
+}
+
+/** As on x1agent, attaching a repo again changes nothing. Call it in a transaction. */
+export async function attach(db: Db, holder: Holder, attachment: NewAttachment): Promise<void> {
+  const others = await mountsOf(db, holder);
+  if (others.some((other) => sameRepo(other.repo_full_name, attachment.repo_full_name))) return;
+  assertMountIsFree(attachment, others);
+  await db
+    .insertInto('attachments')
+    .values({ ...holder, ...rowOf(attachment) })
+    .execute();
+}
+
+/** As on x1agent, changing a repo that is not attached changes nothing. Call it in a transaction. */
+export async function changeAttachment(
+  db: Db,
+  holder: Holder,
+  repo: string,
+  changes: AttachmentSettings & { installation_id?: number },
+): Promise<void> {
+  const all = await attachmentsOf(db, holder);
+  const current = all.find((attachment) => sameRepo(attachment.repo_full_name, repo));
+  if (!current) return;
+  const changed = { ...current, ...changes };
+  assertMountIsFree(
+    changed,
+    all.filter((other) => other !== current),
+  );
+  await db
+    .updateTable('attachments')
+    .set(rowOf(changed))
+    .where((eb) => eb.and({ ...holder, repo_key: repo.toLowerCase() }))
+    .execute();
+}
+
+export async function detach(db: Db, holder: Holder, repo: string): Promise<void> {
+  await db
+    .deleteFrom('attachments')
+    .where((eb) => eb.and({ ...holder, repo_key: repo.toLowerCase() }))
+    .execute();
+}
+
+function mountsOf(db: Db, holder: Holder): Promise<{ repo_full_name: string; mount_path: string }[]> {
+  return db
+    .selectFrom('attachments')
+    .select(['repo_full_name', 'mount_path'])
+    .where((eb) => eb.and(holder))
+    .execute();
+}
+
+function rowOf(attachment: NewAttachment) {
+  return {
+    forge_id: attachment.installation_id,
+    repo_full_name: attachment.repo_full_name,
+    repo_key: attachment.repo_full_name.toLowerCase(),
+    branch: attachment.branch,
+    mount_path: attachment.mount_path,
+    auto_push: Number(attachment.auto_push),
+    limits: JSON.stringify(pickLimits(attachment)),
+  };
+}

@@ -1,0 +1,37 @@
+import { randomBytes, randomUUID } from 'node:crypto';
+import { HOSTED } from '../../api/schemas.ts';
+import type { Keyring } from '../keyring.ts';
+import { internalSecret, readSecret, writeSecret } from './secrets.ts';
+import { type Db, now, type WorkspaceRow } from './tables.ts';
+
+const signingKeyAddress = internalSecret('emulator', 'signing-key');
+
+/** On the first start, creates the workspace, its owner, the hosted forge and the key that signs tokens. */
+export function bootstrap(
+  db: Db,
+  keyring: Keyring,
+): Promise<{ workspace: WorkspaceRow; ownerId: string; signingKey: Buffer }> {
+  return db.transaction().execute(async (trx) => {
+    let workspace = await trx.selectFrom('workspaces').selectAll().executeTakeFirst();
+    if (!workspace) {
+      const created_at = now();
+      workspace = { id: randomUUID(), slug: 'local', name: 'Local', created_at };
+      await trx.insertInto('workspaces').values(workspace).execute();
+      await trx
+        .insertInto('users')
+        .values({ id: randomUUID(), email: 'owner@x1.local', name: 'Owner', role: 'owner', created_at })
+        .execute();
+      await trx.insertInto('forges').values({ name: HOSTED, kind: HOSTED, url: '', created_at }).execute();
+      await writeSecret(trx, keyring, signingKeyAddress, randomBytes(32).toString('base64'));
+    }
+    const owner = await trx
+      .selectFrom('users')
+      .select('id')
+      .where('role', '=', 'owner')
+      .orderBy('created_at')
+      .executeTakeFirstOrThrow();
+    const signingKey = await readSecret(trx, keyring, signingKeyAddress);
+    if (!signingKey) throw new Error('the database has no signing key');
+    return { workspace, ownerId: owner.id, signingKey: Buffer.from(signingKey, 'base64') };
+  });
+}

@@ -1,0 +1,121 @@
+import { randomUUID } from 'node:crypto';
+import { hostname } from 'node:os';
+import { processExists } from '../../support/processes.ts';
+import { randomToken, sha256 } from '../../support/tokens.ts';
+import { attach, type Holder, type NewAttachment } from './attachments.ts';
+import { type Db, now, type SessionRow } from './tables.ts';
+
+export const liveStatuses = ['pending', 'running'] as const;
+
+export const isLive = (session: Pick<SessionRow, 'status'>): boolean =>
+  session.status === 'pending' || session.status === 'running';
+
+export const holderOf = (session: SessionRow): Holder =>
+  session.agent_id ? { agent_id: session.agent_id } : { session_id: session.id };
+
+export interface NewSession {
+  user_id: string;
+  agent_id: string | null;
+  resumed_from?: string;
+  repos?: readonly NewAttachment[];
+}
+
+/** The token is returned this once; only its hash is kept. */
+export function createSession(
+  db: Db,
+  { repos = [], ...fields }: NewSession,
+): Promise<{ session: SessionRow; sidecarToken: string }> {
+  const sidecarToken = randomToken('x1i');
+  return db.transaction().execute(async (trx) => {
+    const session = await trx
+      .insertInto('sessions')
+      .values({
+        id: randomUUID(),
+        ...fields,
+        status: 'pending',
+        sidecar_token_hash: sha256(sidecarToken),
+        created_at: now(),
+      })
+      .returningAll()
+      .executeTakeFirstOrThrow();
+    for (const repo of repos) await attach(trx, { session_id: session.id }, repo);
+    await appendEvent(trx, session.id, fields.resumed_from ? 'session.resumed' : 'session.init', {
+      resumed_from: fields.resumed_from,
+    });
+    return { session, sidecarToken };
+  });
+}
+
+export function findSession(db: Db, id: string): Promise<SessionRow | undefined> {
+  return db.selectFrom('sessions').selectAll().where('id', '=', id).executeTakeFirst();
+}
+
+export function sessionOfSidecar(db: Db, sidecarToken: string): Promise<SessionRow | undefined> {
+  return db
+    .selectFrom('sessions')
+    .selectAll()
+    .where('sidecar_token_hash', '=', sha256(sidecarToken))
+    .executeTakeFirst();
+}
+
+export async function appendEvent(db: Db, sessionId: string, type: string, payload: object): Promise<void> {
+  await db
+    .insertInto('session_events')
+    .values(({ selectFrom }) => ({
+      id: randomUUID(),
+      session_id: sessionId,
+      seq: selectFrom('session_events')
+        .select((eb) => eb(eb.fn.coalesce(eb.fn.max<number>('seq'), eb.lit(-1)), '+', eb.lit(1)).as('next'))
+        .where('session_id', '=', sessionId),
+      type,
+      payload: JSON.stringify(payload),
+      timestamp: now(),
+    }))
+    .execute();
+}
+
+export function beginSession(db: Db, id: string, sidecar: { host: string; pid: number }): Promise<void> {
+  return db.transaction().execute(async (trx) => {
+    await trx
+      .updateTable('sessions')
+      .set({ status: 'running', sidecar_host: sidecar.host, sidecar_pid: sidecar.pid })
+      .where('id', '=', id)
+      .where('status', 'in', liveStatuses)
+      .execute();
+    await appendEvent(trx, id, 'session.started', {});
+  });
+}
+
+/** Undefined when the session had already ended. */
+export function endSession(
+  db: Db,
+  id: string,
+  status: 'complete' | 'failed',
+  errorMessage: string | null,
+): Promise<SessionRow | undefined> {
+  return db.transaction().execute(async (trx) => {
+    const ended = await trx
+      .updateTable('sessions')
+      .set({ status, error_message: errorMessage, completed_at: now() })
+      .where('id', '=', id)
+      .where('status', 'in', liveStatuses)
+      .returningAll()
+      .executeTakeFirst();
+    const type = status === 'complete' ? 'session.completed' : 'session.failed';
+    if (ended) await appendEvent(trx, id, type, errorMessage ? { reason: errorMessage } : {});
+    return ended;
+  });
+}
+
+/** Ends the sessions whose sidecar ran on this machine and died without a word. */
+export async function reapSessions(db: Db): Promise<void> {
+  const running = await db
+    .selectFrom('sessions')
+    .select(['id', 'sidecar_pid'])
+    .where('status', '=', 'running')
+    .where('sidecar_host', '=', hostname())
+    .execute();
+  for (const { id, sidecar_pid } of running) {
+    if (sidecar_pid && !processExists(sidecar_pid)) await endSession(db, id, 'failed', 'its sidecar died');
+  }
+}

@@ -1,0 +1,35 @@
+import { Kysely, SqliteDialect, type SqliteStatement } from 'kysely';
+import Database from 'libsql';
+import type { Db, Tables } from './tables.ts';
+
+const MAX_CACHED_STATEMENTS = 500;
+
+export function openSqlite(path: string): Db {
+  const database = new Database(path);
+  // In WAL mode, NORMAL keeps every commit through a crash of the process without a disk flush for each.
+  database.exec('pragma busy_timeout = 5000; pragma journal_mode = wal; pragma synchronous = normal');
+  database.exec('pragma foreign_keys = on; pragma secure_delete = on');
+
+  const statements = new Map<string, SqliteStatement>();
+  const prepare = (text: string): SqliteStatement => {
+    if (statements.size >= MAX_CACHED_STATEMENTS) statements.clear();
+    const statement = statements.get(text) ?? (database.prepare(text) as SqliteStatement);
+    statements.set(text, statement);
+    return statement;
+  };
+  return new Kysely<Tables>({ dialect: new SqliteDialect({ database: { prepare, close: () => database.close() } }) });
+}
+
+/** Takes a lock that the operating system releases when the process dies, however it dies. */
+export function tryLock(path: string): { release(): void } | undefined {
+  const lock = new Database(path);
+  try {
+    // Two that start together each hold a shared lock for a moment, and must not both give up.
+    lock.exec('pragma busy_timeout = 200; pragma journal_mode = memory; begin exclusive');
+    return { release: () => lock.close() };
+  } catch (error) {
+    lock.close();
+    if (String(error).includes('locked')) return undefined;
+    throw error;
+  }
+}

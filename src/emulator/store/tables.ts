@@ -1,0 +1,123 @@
+import type { Generated, Kysely } from 'kysely';
+
+// Times are ISO 8601 text in UTC, and booleans 0 or 1.
+
+export type Role = 'member' | 'admin' | 'owner';
+
+export interface WorkspaceRow {
+  id: string;
+  slug: string;
+  name: string;
+  created_at: string;
+}
+
+export interface UserRow {
+  id: string;
+  email: string;
+  name: string;
+  role: Role;
+  git_name: string | null;
+  git_email: string | null;
+  created_at: string;
+}
+
+export interface SecretRow {
+  id: string;
+  name: string;
+  /** Empty when the secret is for the whole workspace. */
+  project: string;
+  environment: string;
+  version: number;
+  active: number;
+  key_id: string;
+  /** Base64 of nonce, ciphertext and tag. */
+  sealed: string;
+  created_at: string;
+}
+
+export interface ForgeTable {
+  /** The `installation_id` of x1agent's routes. */
+  id: Generated<number>;
+  name: string;
+  kind: string;
+  url: string;
+  /** Counts the changes of URL or credential. */
+  revision: Generated<number>;
+  created_at: string;
+}
+
+export interface AgentRow {
+  id: string;
+  slug: string;
+  name: string;
+  /** JSON: the fields of x1agent's agents that the emulator keeps but does not act on. */
+  settings: string;
+  created_by: string;
+  created_at: string;
+}
+
+export interface AttachmentTable {
+  id: Generated<number>;
+  /** An attachment belongs to an agent, or to one session that has none. */
+  agent_id: string | null;
+  session_id: string | null;
+  forge_id: number;
+  repo_full_name: string;
+  /** The name in lower case. */
+  repo_key: string;
+  branch: string;
+  mount_path: string;
+  auto_push: number;
+  /** JSON of `Limits`. */
+  limits: string;
+}
+
+export interface SessionRow {
+  id: string;
+  agent_id: string | null;
+  user_id: string;
+  resumed_from: string | null;
+  status: 'pending' | 'running' | 'complete' | 'failed';
+  error_message: string | null;
+  sidecar_token_hash: string;
+  sidecar_host: string | null;
+  sidecar_pid: number | null;
+  created_at: string;
+  completed_at: string | null;
+}
+
+export interface SessionEventRow {
+  id: string;
+  session_id: string;
+  seq: number;
+  type: string;
+  /** JSON. */
+  payload: string;
+  timestamp: string;
+}
+
+export interface HostedRepoRow {
+  /** Names the folder, so that no name ever becomes a path. */
+  id: string;
+  name: string;
+  name_key: string;
+  description: string;
+  default_branch: string;
+  created_at: string;
+}
+
+export interface Tables {
+  workspaces: WorkspaceRow;
+  users: UserRow;
+  secrets: SecretRow;
+  forges: ForgeTable;
+  agents: AgentRow;
+  attachments: AttachmentTable;
+  sessions: SessionRow;
+  session_events: SessionEventRow;
+  hosted_repos: HostedRepoRow;
+}
+
+export type Db = Kysely<Tables>;
+
+export const now = (): string => new Date().toISOString();
