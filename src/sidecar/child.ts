@@ -1,0 +1,55 @@
+import { spawn } from 'node:child_process';
+import { closeSync, openSync } from 'node:fs';
+import { constants } from 'node:os';
+import { codeOf, messageOf } from '../support/errors.ts';
+import { sendSignal } from '../support/processes.ts';
+
+export interface ChildOptions {
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  warn(message: string): void;
+}
+
+const fromKeyboard: NodeJS.Signals[] = ['SIGINT', 'SIGQUIT'];
+const passedOn: NodeJS.Signals[] = [...fromKeyboard, 'SIGTERM', 'SIGHUP', 'SIGUSR1', 'SIGUSR2'];
+
+/** Runs the agent's command on our standard streams, and returns its exit code as a shell would. */
+export function runChild(
+  [program = '', ...args]: readonly string[],
+  { cwd, env, warn }: ChildOptions,
+): Promise<number> {
+  // A terminal sends Ctrl-C to the child itself, and a second one would make many programs quit.
+  // Without a terminal the child gets a process group of its own, so that each signal reaches all of it once.
+  const onTerminal = hasTerminal();
+  const child = spawn(program, args, { cwd, env: { ...env, PWD: cwd }, stdio: 'inherit', detached: !onTerminal });
+  const passOn = (signal: NodeJS.Signals): void => {
+    if (child.pid === undefined || (onTerminal && fromKeyboard.includes(signal))) return;
+    sendSignal(onTerminal ? child.pid : -child.pid, signal);
+  };
+  for (const signal of passedOn) process.on(signal, passOn);
+
+  return new Promise<number>((resolve) => {
+    child.on('exit', (code, signal) => resolve(code ?? signalExitCode(signal ?? 'SIGKILL')));
+    child.on('error', (error) => {
+      const missing = codeOf(error) === 'ENOENT';
+      warn(`cannot run ${program}: ${missing ? 'command not found' : messageOf(error)}`);
+      resolve(missing ? 127 : 126);
+    });
+  }).finally(() => {
+    for (const signal of passedOn) process.off(signal, passOn);
+  });
+}
+
+export function signalExitCode(signal: NodeJS.Signals): number {
+  return 128 + constants.signals[signal];
+}
+
+function hasTerminal(): boolean {
+  if (process.platform === 'win32') return true;
+  try {
+    closeSync(openSync('/dev/tty', 'r'));
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,46 @@
+import { once } from 'node:events';
+import { createServer, type Server } from 'node:net';
+import {
+  type Credential,
+  type CredentialRequest,
+  formatCredential,
+  MAX_REQUEST_BYTES,
+  parseAttributes,
+  requestFrom,
+  requestTooLarge,
+} from '../helper/protocol.ts';
+import { explain } from '../support/errors.ts';
+import { signed } from '../support/text.ts';
+
+const IDLE_MS = 30_000;
+
+/**
+ * The helper's fast path: speaks the protocol of git-credential-cache--daemon, so that git's own client can
+ * ask. The socket's folder is private, which is what authenticates the caller.
+ */
+export async function serveCredentialSocket(
+  path: string,
+  answer: (request: CredentialRequest) => Promise<Credential>,
+): Promise<Server> {
+  const replyTo = async (received: Buffer): Promise<string> => {
+    try {
+      if (received.length > MAX_REQUEST_BYTES) throw requestTooLarge();
+      const text = received.toString();
+      return text.startsWith('action=get\n') ? formatCredential(await answer(requestFrom(parseAttributes(text)))) : '';
+    } catch (error) {
+      return `refusal=${signed(explain(error))}\n`;
+    }
+  };
+
+  const server = createServer({ allowHalfOpen: true }, (socket) => {
+    let received = Buffer.alloc(0);
+    socket.setTimeout(IDLE_MS, () => socket.destroy());
+    socket.on('error', () => {});
+    socket.on('data', (chunk) => {
+      if (received.length <= MAX_REQUEST_BYTES) received = Buffer.concat([received, chunk]);
+    });
+    socket.on('end', async () => socket.end(await replyTo(received)));
+  });
+  await once(server.listen(path), 'listening');
+  return server;
+}

@@ -1,0 +1,163 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { SessionRepo } from '../api/schemas.ts';
+import { forgeUpstream, RepoMoved } from '../gateway/forge-upstream.ts';
+import { askForCredential, sendGitFailure, serveGit } from '../gateway/gateway.ts';
+import type { Grant } from '../gateway/grant.ts';
+import type { GitRoute } from '../gateway/route.ts';
+import type { Upstream } from '../gateway/upstream.ts';
+import { hostOf, isOnHost, originOf, parseRemote, type Remote, repoOnForge } from '../git/remote.ts';
+import { accessOf, readOnly } from '../policy/access.ts';
+import { sameRepo } from '../policy/repo-name.ts';
+import { badInput, denied, failed, X1Error } from '../support/errors.ts';
+import { isLoopback } from '../support/loopback.ts';
+import { presentedToken, sameToken } from '../support/tokens.ts';
+import { originalUrl } from './gateway-urls.ts';
+import { attachedRepo, type Session } from './session.ts';
+
+const MAX_REDIRECTS = 3;
+
+/** Where a forge really serves a repo: under a new name, or at a URL without `.git`. */
+interface Location {
+  name: string;
+  url: string;
+}
+
+/** Turns a request to the gateway into a repo, and that repo into the session's grant on it. */
+export class GitRouter {
+  private readonly session: Session;
+  /** Learnt at each ref advertisement, for the POSTs that follow it. */
+  private readonly locations = new Map<string, Location>();
+
+  constructor(session: Session) {
+    this.session = session;
+  }
+
+  async serve(request: IncomingMessage, response: ServerResponse, route: GitRoute): Promise<void> {
+    try {
+      const address = originalUrl(route.repoPath);
+      const remote = address === undefined ? undefined : parseRemote(address);
+      if (!address || !remote) throw badInput('the remote is not an address that x1 can judge');
+      if (!this.covers(remote)) await this.session.current();
+      if (!this.covers(remote)) return sendElsewhere(response, route, address, remote);
+      if (!sameToken(presentedToken(request.headers.authorization), this.session.key)) {
+        return askForCredential(response, 'the gateway needs the key of its session');
+      }
+      await this.serveCovered(request, response, route, remote);
+    } catch (error) {
+      sendGitFailure(response, route, error);
+    }
+  }
+
+  private covers(remote: Remote): boolean {
+    return [...this.session.forgeUrls].some((url) => isOnHost(remote, url));
+  }
+
+  /** Follows the forge's redirects itself, and judges each new name afresh before asking for it. */
+  private async serveCovered(
+    request: IncomingMessage,
+    response: ServerResponse,
+    route: GitRoute,
+    remote: Remote,
+  ): Promise<void> {
+    const key = `${remote.scheme} ${hostOf(remote)}/${remote.path}`;
+    let location = route.advertise ? undefined : this.locations.get(key);
+    for (let redirects = 0; ; redirects++) {
+      let forgeUrl = '';
+      try {
+        await serveGit(request, response, route, async () => {
+          const target = await this.resolve(remote, location);
+          forgeUrl = target.forgeUrl;
+          if (route.advertise && location) this.locations.set(key, location);
+          return target.grant;
+        });
+        if (route.advertise && !location) this.locations.delete(key);
+        return;
+      } catch (error) {
+        if (!(error instanceof RepoMoved) || redirects === MAX_REDIRECTS) throw error;
+        const target = parseRemote(error.repoUrl);
+        const name =
+          target && new URL(error.repoUrl).origin === new URL(forgeUrl).origin && repoOnForge(target, forgeUrl);
+        if (!name)
+          throw denied(
+            `${error.message}, where this forge's credential does not go`,
+            'Use the new address as the remote.',
+          );
+        location = { name, url: error.repoUrl };
+      }
+    }
+  }
+
+  private async resolve(remote: Remote, moved: Location | undefined): Promise<{ grant: Grant; forgeUrl: string }> {
+    const { session } = this;
+    const state = await session.current();
+    const asked = attachedRepo(state, remote);
+    const forgeUrl = asked?.forge_url ?? [...session.forgeUrls].find((url) => repoOnForge(remote, url));
+    const askedName = asked?.repo_full_name ?? (forgeUrl && repoOnForge(remote, forgeUrl));
+    if (!forgeUrl || !askedName)
+      throw denied(`${hostOf(remote)}/${remote.path} is not a repo of this session's forges`);
+    if (moved && new URL(moved.url).origin !== new URL(forgeUrl).origin) {
+      throw failed(`${askedName} was moved to another forge during this request`, 'Try again.');
+    }
+
+    const name = moved?.name ?? askedName;
+    const repo = state.repos.find((each) => each.forge_url === forgeUrl && sameRepo(each.repo_full_name, name));
+    const notice = sameRepo(name, askedName) ? undefined : `${askedName} has moved to ${name}`;
+    const forge = forgeUpstream(
+      moved?.url ?? `${forgeUrl}/${name}.git`,
+      async () => repo && session.credentials.get(repo),
+    );
+    const upstream: Upstream = (request) =>
+      forge(request).catch((error: unknown) => {
+        // Some hosts serve a repo only under its bare name.
+        if (!moved && !request.body && error instanceof X1Error && error.status === 404)
+          throw new RepoMoved(`${forgeUrl}/${name}`);
+        throw this.explainTrouble(error, name, repo, notice);
+      });
+    return {
+      forgeUrl,
+      grant: {
+        repo: name,
+        access: repo ? accessOf(repo) : readOnly,
+        upstream,
+        notice: [notice, repo ? undefined : `${name} is not attached to this session`].filter(Boolean).join('\n'),
+        adviceFor: (remedy) => session.adviceFor(name, repo, remedy),
+        record: (event) => session.source.record(event),
+      },
+    };
+  }
+
+  private explainTrouble(
+    error: unknown,
+    name: string,
+    repo: SessionRepo | undefined,
+    notice: string | undefined,
+  ): unknown {
+    if (!(error instanceof X1Error) || error.code !== 'forge_refused' || ![401, 403, 404].includes(error.status ?? 0))
+      return error;
+    if (!repo) {
+      const reason = `${name} is not attached to this session, and cannot be read without a credential`;
+      return denied(notice ? `${notice}\n${reason}` : reason, this.session.adviceFor(name, undefined, {}));
+    }
+    this.session.credentials.drop(repo);
+    const fix = `If the token is at fault, an operator replaces it: x1 forge add ${repo.forge} --replace ...`;
+    if (error.status === 404)
+      return failed(`${name} does not exist, or the forge's credential cannot see it (${error.message})`, fix);
+    return failed(`the forge refused its credential for ${name} (${error.message})`, fix);
+  }
+}
+
+/**
+ * A host with no attachment is none of the gateway's business: git is sent back to it, with no credential.
+ * Pushes are refused, but for loopback, where an agent's own tests run their servers.
+ */
+function sendElsewhere(response: ServerResponse, route: GitRoute, address: string, remote: Remote): void {
+  if (route.service === 'git-receive-pack' && !isLoopback(remote.hostname)) {
+    throw denied(
+      `push to ${hostOf(remote)} refused: this session has no repo on that host`,
+      'To allow it, an operator runs `x1 forge add`, then `x1 attachment add --allow-push`.',
+    );
+  }
+  const base = remote.scheme === 'ssh' ? `${originOf(remote)}/${encodeURI(remote.path)}` : address;
+  const location = route.advertise ? `${base}/info/refs?service=${route.service}` : `${base}/${route.service}`;
+  response.writeHead(307, { location }).end();
+}

@@ -1,0 +1,33 @@
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { refreshRemoteRefs } from '../git/refresh.ts';
+import { makePrivateDir } from '../support/files.ts';
+import { stateDir } from '../support/home.ts';
+import type { Sidecar } from './server.ts';
+import { cloneUrl } from './session.ts';
+import { gatewayAccess, type Mount } from './workspace.ts';
+
+const REFRESH_TIMEOUT_MS = 10 * 60_000;
+
+/** Keeps each checkout's remote-tracking refs current until `signal` fires. */
+export async function refreshPeriodically(
+  sidecar: Sidecar,
+  mounts: readonly Mount[],
+  intervalMs: number,
+  signal: AbortSignal,
+): Promise<void> {
+  while (await sleep(intervalMs, true, { signal }).catch(() => false)) {
+    for (const { repo, checkout } of mounts) {
+      try {
+        await refreshRemoteRefs(checkout, {
+          url: cloneUrl(repo),
+          config: gatewayAccess(sidecar, repo),
+          scratchDir: makePrivateDir(join(stateDir(), 'tmp')),
+          signal: AbortSignal.any([signal, AbortSignal.timeout(REFRESH_TIMEOUT_MS)]),
+        });
+      } catch {
+        // The terminal belongs to the agent, whose own next fetch shows the cause. The next round tries again.
+      }
+    }
+  }
+}

@@ -1,0 +1,52 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { getRequestListener } from '@hono/node-server';
+import { parseGitRoute } from '../gateway/route.ts';
+import type { Credential, CredentialRequest } from '../helper/protocol.ts';
+import { listen } from '../support/server.ts';
+import { answerCredential } from './credential-answers.ts';
+import { serveCredentialSocket } from './credential-socket.ts';
+import { GitRouter } from './git-route.ts';
+import { sidecarRoutes } from './routes.ts';
+import type { Session } from './session.ts';
+
+const DRAIN_MS = 5000;
+/** A Unix socket's whole path must fit in about 100 bytes. */
+const MAX_TMPDIR_LENGTH = 70;
+
+export interface Sidecar {
+  url: string;
+  session: Session;
+  /** A private folder for what the agent's git reads. It goes when the sidecar does. */
+  dir: string;
+  socketPath: string | undefined;
+  close(): Promise<void>;
+}
+
+export async function startSidecar(session: Session, port = 0): Promise<Sidecar> {
+  const answer = (request: CredentialRequest): Promise<Credential> => answerCredential(session, listener.url, request);
+  const gitRouter = new GitRouter(session);
+  const serveJson = getRequestListener(sidecarRoutes(session, answer).fetch, { overrideGlobalObjects: true });
+  const listener = await listen(port, (request, response) => {
+    const route = parseGitRoute(request);
+    return route ? gitRouter.serve(request, response, route) : serveJson(request, response);
+  });
+
+  const hasSockets = process.platform !== 'win32';
+  const dir = mkdtempSync(join(hasSockets && tmpdir().length > MAX_TMPDIR_LENGTH ? '/tmp' : tmpdir(), 'x1-session-'));
+  const socketPath = hasSockets ? join(dir, 'socket') : undefined;
+  const socket = socketPath ? await serveCredentialSocket(socketPath, answer) : undefined;
+
+  return {
+    url: listener.url,
+    session,
+    dir,
+    socketPath,
+    async close() {
+      socket?.close();
+      await listener.close(DRAIN_MS);
+      rmSync(dir, { recursive: true, force: true });
+    },
+  };
+}

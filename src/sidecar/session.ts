@@ -1,0 +1,62 @@
+import type { SessionRepo, SessionState } from '../api/schemas.ts';
+import { type Remote, repoOnForge } from '../git/remote.ts';
+import type { Limits } from '../policy/access.ts';
+import { limitArguments, pickLimits } from '../policy/limits.ts';
+import { sameRepo } from '../policy/repo-name.ts';
+import { shellCommand } from '../support/text.ts';
+import { randomToken } from '../support/tokens.ts';
+import { CredentialCache } from './credential-cache.ts';
+import type { SessionSource } from './source.ts';
+
+/** What the parts of one sidecar share. */
+export class Session {
+  /** All that the agent holds. It opens this sidecar and nothing else, and dies with it. */
+  readonly key = randomToken('x1s');
+  readonly source: SessionSource;
+  readonly credentials: CredentialCache;
+  /** Every forge that has had an attachment. One that loses its last is still judged here. */
+  readonly forgeUrls = new Set<string>();
+  /** The state at the last look-up. No verdict that gives access may rest on it. */
+  lastKnown: SessionState;
+
+  private constructor(source: SessionSource, state: SessionState) {
+    this.source = source;
+    this.credentials = new CredentialCache(source);
+    this.lastKnown = this.remember(state);
+  }
+
+  static async open(source: SessionSource): Promise<Session> {
+    return new Session(source, await source.state());
+  }
+
+  async current(): Promise<SessionState> {
+    this.lastKnown = this.remember(await this.source.state());
+    return this.lastKnown;
+  }
+
+  /** The command with which an operator would give this session more access to a repo. */
+  adviceFor(name: string, attached: SessionRepo | undefined, remedy: Partial<Limits>): string {
+    const agent = this.lastKnown.agent_slug;
+    const command = agent
+      ? ['x1', 'attachment', attached ? 'set' : 'add', name, '--agent', agent, ...limitArguments(remedy)]
+      : ['x1', 'run', '--repo', name, ...limitArguments({ ...pickLimits(attached ?? {}), ...remedy })];
+    return `To allow it, an operator runs: ${shellCommand(command)}${agent ? '' : ' -- COMMAND'}`;
+  }
+
+  private remember(state: SessionState): SessionState {
+    for (const repo of state.repos) this.forgeUrls.add(repo.forge_url);
+    return state;
+  }
+}
+
+export function attachedRepo(state: SessionState, remote: Remote): SessionRepo | undefined {
+  const names = new Map<string, string>();
+  return state.repos.find(({ forge_url, repo_full_name }) => {
+    if (!names.has(forge_url)) names.set(forge_url, repoOnForge(remote, forge_url) ?? '');
+    return sameRepo(names.get(forge_url) ?? '', repo_full_name);
+  });
+}
+
+export function cloneUrl(repo: SessionRepo): string {
+  return `${repo.forge_url}/${repo.repo_full_name}.git`;
+}
