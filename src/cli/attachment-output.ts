@@ -1,0 +1,28 @@
+import type { AgentAttachment, AttachmentOutcome } from '../api/attachments.ts';
+import type { Limits } from '../policy/access.ts';
+import { type Column, say, warn } from './output.ts';
+
+export function describeLimits(limits: Limits): string {
+  if (!limits.allow_push) return 'read-only';
+  return `push to ${limits.allow_branches.join(', ') || 'any branch'}`;
+}
+
+export const attachmentColumns: Column<AgentAttachment>[] = [
+  { title: 'agent', text: (row) => row.agent },
+  { title: 'repo', text: (row) => row.repo_full_name },
+  { title: 'forge', text: (row) => row.forge ?? '' },
+  { title: 'branch', text: (row) => row.branch },
+  { title: 'mount path', text: (row) => row.mount_path },
+  { title: 'access', text: describeLimits, colour: (row) => (row.allow_push ? 'yellow' : undefined) },
+];
+
+export function warnAbout({ attachment, warning }: AttachmentOutcome): void {
+  if (warning) warn(warning);
+  if (!attachment.allow_push && attachment.allow_branches.length > 0)
+    warn('--allow-branch opens nothing without --allow-push');
+}
+
+export function sayOutcome({ attachment, changed }: AttachmentOutcome, verb: string): void {
+  const summary = `${attachment.repo_full_name} on ${attachment.agent}: ${describeLimits(attachment)}`;
+  say(changed ? `${verb} ${summary}` : `Nothing to change for ${summary}`);
+}

@@ -1,0 +1,37 @@
+import { join } from 'node:path';
+import { Command, Flags } from '@oclif/core';
+import { type Column, printJson, printTable, say } from './output.ts';
+
+/** Where this installation's two executables are. */
+export interface Installation {
+  cli: string;
+  helper: string;
+}
+
+export const jsonFlag = { json: Flags.boolean({ summary: 'Print the result as JSON' }) };
+
+export abstract class BaseCommand extends Command {
+  protected get installation(): Installation {
+    return { cli: join(this.config.root, 'bin', 'x1.js'), helper: join(this.config.root, 'bin', 'git-credential-x1') };
+  }
+
+  /** Prints the result as JSON when asked to, and otherwise in words. */
+  protected report(flags: { json: boolean }, result: unknown, inWords: () => void): void {
+    if (flags.json) printJson(result);
+    else inWords();
+  }
+
+  protected reportList<Row>(
+    flags: { json: boolean },
+    rows: readonly Row[],
+    columns: readonly Column<Row>[],
+    whenEmpty: string,
+  ): void {
+    this.report(flags, rows, () => (rows.length > 0 ? printTable(rows, columns) : say(whenEmpty)));
+  }
+
+  /** Every error goes up to `main`, which prints it. */
+  protected override async catch(error: unknown): Promise<never> {
+    throw error;
+  }
+}

@@ -1,0 +1,42 @@
+import { badInput } from '../support/errors.ts';
+import { readAll } from '../support/streams.ts';
+import { decodeText, hasControlCharacter } from '../support/text.ts';
+
+const MAX_SECRET_BYTES = 64 * 1024;
+
+export const canPrompt = (): boolean => Boolean(process.stdin.isTTY && process.stderr.isTTY);
+
+/** Asks on the terminal. With `hidden`, what is typed is not shown. */
+export async function ask(question: string, { hidden = false } = {}): Promise<string> {
+  const [{ createInterface }, { Writable }] = await Promise.all([import('node:readline'), import('node:stream')]);
+  const nowhere = new Writable({ write: (_chunk, _encoding, done) => done() });
+  const terminal = createInterface({ input: process.stdin, output: hidden ? nowhere : process.stderr, terminal: true });
+  if (hidden) process.stderr.write(question);
+  try {
+    return await new Promise<string>((resolve, reject) => {
+      terminal.once('close', () => reject(badInput('cancelled')));
+      terminal.question(question, resolve);
+    });
+  } finally {
+    terminal.close();
+    if (hidden) process.stderr.write('\n');
+  }
+}
+
+/** A secret as it was given, from a pipe or a hidden prompt, without its closing line break. */
+export async function readSecret(what: string): Promise<string> {
+  const tooLarge = (): Error => badInput(`the ${what} is larger than ${MAX_SECRET_BYTES} bytes`);
+  const text = canPrompt()
+    ? await ask(`${what[0]?.toUpperCase()}${what.slice(1)}: `, { hidden: true })
+    : decodeText(await readAll(process.stdin, MAX_SECRET_BYTES, tooLarge));
+  if (text === undefined) throw badInput(`the ${what} is not UTF-8 or UTF-16 text`);
+  if (text.trim() === '') throw badInput(`no ${what} was given`, 'Pipe it in, as in: printf %s "$VALUE" | x1 ...');
+  return text.replace(/\r?\n$/, '');
+}
+
+export async function readToken(): Promise<string> {
+  const token = (await readSecret('token')).trim();
+  if (hasControlCharacter(token))
+    throw badInput('the token has several lines, or a control character', 'Give the token alone.');
+  return token;
+}

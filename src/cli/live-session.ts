@@ -1,0 +1,66 @@
+import { mkdirSync } from 'node:fs';
+import type { ApiClient } from '../api/client.ts';
+import type { SessionState } from '../api/schemas.ts';
+import { type AgentSpace, prepareAgentSpace } from '../sidecar/agent-space.ts';
+import { EmulatorSource } from '../sidecar/emulator-source.ts';
+import { type Sidecar, startSidecar } from '../sidecar/server.ts';
+import { Session } from '../sidecar/session.ts';
+import { failed, messageOf } from '../support/errors.ts';
+import { presentedToken } from '../support/tokens.ts';
+import { warn } from './output.ts';
+import { ProgressLine } from './progress.ts';
+import type { SessionPlan } from './session-plan.ts';
+
+export interface LiveOptions {
+  helperPath: string;
+  refreshMs: number;
+  /** Stops a start-up that is still cloning. */
+  signal?: AbortSignal;
+}
+
+/** A session whose sidecar runs in this process, with its repos checked out. */
+export interface LiveSession {
+  state: SessionState;
+  env: NodeJS.ProcessEnv;
+  /** With a message, the session is recorded as failed. */
+  end(errorMessage?: string): Promise<void>;
+}
+
+export async function openLiveSession(api: ApiClient, plan: SessionPlan, options: LiveOptions): Promise<LiveSession> {
+  const { sidecar_token } = await plan.start();
+  if (!sidecar_token) throw failed('the server gave no token for the sidecar');
+  const source = new EmulatorSource(api.connection.url, sidecar_token);
+  const ending = new AbortController();
+  const progress = new ProgressLine();
+  let sidecar: Sidecar | undefined;
+  let space: AgentSpace | undefined;
+
+  const end = async (errorMessage?: string): Promise<void> => {
+    ending.abort();
+    await space?.idle;
+    await sidecar?.close();
+    // If the emulator is away, it finds out from this process being gone.
+    await source.end(errorMessage).catch(() => {});
+  };
+
+  try {
+    await source.begin();
+    sidecar = await startSidecar(await Session.open(source));
+    mkdirSync(plan.cwd, { recursive: true });
+    space = await prepareAgentSpace(sidecar, {
+      ...options,
+      workspace: plan.workspace,
+      inPlace: plan.inPlace,
+      secrets: [presentedToken(api.connection.credentials.authorization) ?? sidecar_token],
+      signal: options.signal ? AbortSignal.any([ending.signal, options.signal]) : ending.signal,
+      onProgress: progress.visible ? (repo, text) => progress.show(`Cloning ${repo}: ${text}`) : undefined,
+      warn,
+    });
+    return { state: sidecar.session.lastKnown, env: space.env, end };
+  } catch (error) {
+    await end(messageOf(error));
+    throw error;
+  } finally {
+    progress.clear();
+  }
+}

@@ -1,0 +1,25 @@
+import { type Interfaces, Plugin, run, settings } from '@oclif/core';
+import { reportFailure } from './failure.ts';
+
+export async function main(root: string): Promise<void> {
+  settings.enableAutoTranspile = false;
+  // As with any Unix tool, a reader that leaves early (`x1 ... | head`) is no failure.
+  process.stdout.on('error', (error: NodeJS.ErrnoException) =>
+    process.exit(error.code === 'EPIPE' ? 0 : reportFailure(error)),
+  );
+  const [first, ...rest] = process.argv.slice(2);
+  const argv = first === 'help' ? [...rest, '--help'] : process.argv.slice(2);
+  try {
+    await run(argv, { root, devPlugins: false, userPlugins: false });
+  } catch (error) {
+    process.exitCode = reportFailure(error);
+  }
+}
+
+/** Loads every command and describes it. The build stores the result, so that a start loads only one. */
+export async function createManifest(root: string): Promise<Interfaces.Manifest> {
+  settings.enableAutoTranspile = false;
+  const plugin = new Plugin({ root, ignoreManifest: true, errorOnManifestCreate: true, respectNoCacheDefault: true });
+  await plugin.load();
+  return plugin.manifest;
+}

@@ -1,0 +1,70 @@
+import { Chalk, type ChalkInstance } from 'chalk';
+import { oneLine, stripEscapes } from '../support/text.ts';
+
+export function paint(stream: NodeJS.WriteStream): ChalkInstance {
+  return new Chalk({ level: stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb' ? 1 : 0 });
+}
+
+/** Data, for stdout. */
+export function print(text: string): void {
+  process.stdout.write(`${stripEscapes(text)}\n`);
+}
+
+/** A message for the person, on stderr. */
+export function say(text: string): void {
+  process.stderr.write(`${stripEscapes(text)}\n`);
+}
+
+export function warn(text: string): void {
+  process.stderr.write(`${paint(process.stderr).yellow('warning:')} ${stripEscapes(text)}\n`);
+}
+
+/** JSON escapes only the C0 controls itself; the others can steer a terminal too. */
+export function toJson(value: unknown, indent?: number): string {
+  return JSON.stringify(value, null, indent).replace(
+    /[\u007f-\u009f\u202a-\u202e\u2066-\u2069]/g,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+export function printJson(value: unknown): void {
+  process.stdout.write(`${toJson(value, 2)}\n`);
+}
+
+export interface Column<Row> {
+  title: string;
+  text(row: Row): string;
+  colour?(row: Row): 'green' | 'red' | 'yellow' | undefined;
+}
+
+/** Aligned under headers on a terminal. In a pipe, tab-separated and bare, for `cut` and `awk`. */
+export function printTable<Row>(rows: readonly Row[], columns: readonly Column<Row>[]): void {
+  const cells = rows.map((row) => columns.map((column) => oneLine(column.text(row)) || '-'));
+  if (!process.stdout.isTTY) {
+    process.stdout.write(cells.map((line) => `${line.join('\t')}\n`).join(''));
+    return;
+  }
+  const chalk = paint(process.stdout);
+  const titles = columns.map(({ title }) => title.toUpperCase());
+  const widths = titles.map((title, at) =>
+    cells.reduce((most, line) => Math.max(most, line[at]?.length ?? 0), title.length),
+  );
+  const padded = (line: string[]): string[] =>
+    line.map((cell, at) => (at < line.length - 1 ? cell.padEnd(widths[at] ?? 0) : cell));
+  const lines = rows.map((row, index) =>
+    padded(cells[index] ?? [])
+      .map((cell, at) => {
+        const colour = columns[at]?.colour?.(row);
+        return colour ? chalk[colour](cell) : cell;
+      })
+      .join('  '),
+  );
+  process.stdout.write(`${[chalk.dim(padded(titles).join('  ')), ...lines].join('\n')}\n`);
+}
+
+/** One record, a field a line. Fields with no value are left out. */
+export function printFields(fields: Record<string, string | number | null | undefined>): void {
+  const given = Object.entries(fields).filter(([, value]) => value != null && value !== '');
+  const width = Math.max(...given.map(([name]) => name.length)) + 2;
+  for (const [name, value] of given) print(`${`${name}:`.padEnd(width)}${oneLine(String(value))}`);
+}

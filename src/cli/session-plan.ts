@@ -1,0 +1,99 @@
+import { resolve } from 'node:path';
+import { findAgent } from '../api/agents.ts';
+import { parseSettings } from '../api/attachments.ts';
+import type { ApiClient } from '../api/client.ts';
+import { chooseForge, listForges } from '../api/forges.ts';
+import { type AttachmentSettings, DEFAULT_BRANCH, type StartedSession } from '../api/schemas.ts';
+import { startAgentSession, startRepoSession } from '../api/sessions.ts';
+import { checkoutAround, readCheckoutConfig } from '../git/checkout.ts';
+import { originOf, parseRemote, repoOnForge } from '../git/remote.ts';
+import { applyInsteadOf, readUserConfig } from '../git/user-config.ts';
+import { cleanRepoName, parseRepoName } from '../policy/repo-name.ts';
+import type { SpaceOptions } from '../sidecar/agent-space.ts';
+import { badInput } from '../support/errors.ts';
+
+/** What a session works on: an agent's attachments, named repos, or else the checkout around `dir`. */
+export interface SessionTarget {
+  agent?: string | undefined;
+  repos?: readonly string[] | undefined;
+  forge?: string | undefined;
+  settings: AttachmentSettings;
+  dir?: string | undefined;
+}
+
+export interface SessionPlan extends Pick<SpaceOptions, 'workspace' | 'inPlace'> {
+  /** Where the agent's command starts. */
+  cwd: string;
+  start(): Promise<StartedSession>;
+}
+
+export async function planSession(api: ApiClient, target: SessionTarget): Promise<SessionPlan> {
+  const cwd = resolve(target.dir ?? '.');
+  const settings = parseSettings(target.settings);
+  if (target.agent !== undefined) {
+    if (target.forge !== undefined || Object.values(settings).some((value) => value !== undefined)) {
+      throw badInput(
+        "with --agent, the agent's attachments set the repos and limits",
+        'Change them with `x1 attachment set`.',
+      );
+    }
+    const agent = await findAgent(api, target.agent);
+    return { cwd, workspace: cwd, start: () => startAgentSession(api, agent) };
+  }
+  if (!target.repos) return planInPlace(api, cwd, target.forge, settings);
+
+  const repos = await Promise.all(
+    target.repos.map(parseRepoName).map(async (repo_full_name) => {
+      const { installation_id } = await chooseForge(api, repo_full_name, target.forge);
+      return { ...settings, repo_full_name, installation_id };
+    }),
+  );
+  return { cwd, workspace: cwd, start: () => startRepoSession(api, repos) };
+}
+
+async function planInPlace(
+  api: ApiClient,
+  cwd: string,
+  forgeName: string | undefined,
+  settings: AttachmentSettings,
+): Promise<SessionPlan> {
+  const checkout = checkoutAround(cwd);
+  if (!checkout)
+    throw badInput(`${cwd} is not in a git checkout`, 'Run x1 from inside one, or give --agent or --repo.');
+  if (settings.branch !== undefined || settings.mount_path !== undefined) {
+    throw badInput(
+      '--branch and --mount-path are for a new clone, and this session works in place',
+      'Give --repo with them.',
+    );
+  }
+  const keptOrigin = (await readCheckoutConfig(checkout)).get('remote.origin.url');
+  if (!keptOrigin) throw badInput(`${checkout.root} has no remote named origin`, 'Add one: git remote add origin URL');
+  const remote = parseRemote(applyInsteadOf(keptOrigin, await readUserConfig()));
+  if (!remote)
+    throw badInput(
+      `the origin of ${checkout.root} is not an HTTP(S) or SSH address`,
+      'x1 can gate only a remote on a git host.',
+    );
+
+  const matching = (await listForges(api)).filter((forge) => repoOnForge(remote, forge.url));
+  const [forge, other] = forgeName === undefined ? matching : [await chooseForge(api, '', forgeName)];
+  if (other)
+    throw badInput(
+      `several forges serve this origin (${matching.map(({ name }) => name).join(', ')})`,
+      'Say which with --forge.',
+    );
+  if (!forge) {
+    throw badInput(
+      `no forge is set up for ${originOf(remote)}`,
+      `Add one: printf %s "$TOKEN" | x1 forge add NAME --kind git --url ${originOf(remote)} --token-stdin`,
+    );
+  }
+  const repo_full_name = repoOnForge(remote, forge.url) ?? cleanRepoName(remote.path) ?? parseRepoName(remote.path);
+  const repo = { ...settings, repo_full_name, installation_id: forge.installation_id, branch: DEFAULT_BRANCH };
+  return {
+    cwd,
+    workspace: checkout.root,
+    inPlace: { checkout, keptOrigin },
+    start: () => startRepoSession(api, [repo]),
+  };
+}

@@ -1,0 +1,24 @@
+import { addAttachment } from '../../api/attachments.ts';
+import { sayOutcome, warnAbout } from '../../cli/attachment-output.ts';
+import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { connect } from '../../cli/connect.ts';
+import { attachmentFlags, requiredArg, settingsFrom } from '../../cli/flags.ts';
+
+export default class AttachmentAdd extends BaseCommand {
+  static override summary = 'Attach a repo to an agent';
+  static override description = 'The agent can fetch it, and edit its checkout. It can push only with --allow-push.';
+  static override examples = [
+    'x1 attachment add acme/docs --agent builder',
+    "x1 attachment add acme/app --agent builder --forge work --allow-push --allow-branch 'agent/*'",
+  ];
+  static override args = { repo: requiredArg('OWNER/NAME') };
+  static override flags = { ...attachmentFlags, ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(AttachmentAdd);
+    const request = { agent: flags.agent, repo: args.repo, forge: flags.forge, settings: settingsFrom(flags) };
+    const outcome = await addAttachment(await connect(this.installation), request);
+    warnAbout(outcome);
+    this.report(flags, outcome.attachment, () => sayOutcome(outcome, 'Attached'));
+  }
+}

@@ -1,0 +1,18 @@
+import { removeAttachment } from '../../api/attachments.ts';
+import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { connect } from '../../cli/connect.ts';
+import { attachmentFlags, requiredArg } from '../../cli/flags.ts';
+import { say } from '../../cli/output.ts';
+
+export default class AttachmentRemove extends BaseCommand {
+  static override summary = 'Detach a repo from an agent';
+  static override examples = ['x1 attachment remove acme/app --agent builder'];
+  static override args = { repo: requiredArg('OWNER/NAME') };
+  static override flags = { agent: attachmentFlags.agent, ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(AttachmentRemove);
+    const removed = await removeAttachment(await connect(this.installation), flags.agent, args.repo);
+    this.report(flags, removed, () => say(`Detached ${removed.repo_full_name} from ${removed.agent}`));
+  }
+}

@@ -1,0 +1,17 @@
+import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { findEmulator } from '../../cli/local-emulator.ts';
+import { printFields } from '../../cli/output.ts';
+
+export default class EmulatorStatus extends BaseCommand {
+  static override summary = 'Show whether the local API server is running';
+  static override examples = ['x1 emulator status --json'];
+  static override flags = { ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { flags } = await this.parse(EmulatorStatus);
+    const { url = null, pid = null } = (await findEmulator()) ?? {};
+    this.report(flags, { running: url !== null, url, pid }, () =>
+      printFields({ status: url ? 'running' : 'stopped', url, pid }),
+    );
+  }
+}

@@ -1,0 +1,33 @@
+import { Flags } from '@oclif/core';
+import { createHostedRepo } from '../../api/repos.ts';
+import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { connect } from '../../cli/connect.ts';
+import { requiredArg } from '../../cli/flags.ts';
+import { say } from '../../cli/output.ts';
+
+export default class RepoCreate extends BaseCommand {
+  static override summary = 'Host a new repository in the emulator';
+  static override examples = ['x1 repo create acme/app', 'x1 repo create acme/app --from ~/src/app'];
+  static override args = { repo: requiredArg('OWNER/NAME') };
+  static override flags = {
+    from: Flags.string({ summary: "Start with this local repository's branches and tags", helpValue: 'PATH' }),
+    'default-branch': Flags.string({
+      summary: 'By default the current branch of --from, or main',
+      helpValue: 'BRANCH',
+    }),
+    description: Flags.string({ summary: 'What it is for', helpValue: 'TEXT' }),
+    ...jsonFlag,
+  };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(RepoCreate);
+    const { from, description } = flags;
+    const repo = await createHostedRepo(await connect(this.installation), {
+      name: args.repo,
+      from,
+      description,
+      defaultBranch: flags['default-branch'],
+    });
+    this.report(flags, repo, () => say(`Created ${repo.name} at ${repo.clone_url}`));
+  }
+}
