@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { codeOf, type FailureKind, failed, X1Error } from '../support/errors.ts';
+import { badInput, codeOf, type FailureKind, failed, X1Error } from '../support/errors.ts';
 import { readText, send } from './http.ts';
 import { type Capabilities, capabilitiesSchema } from './schemas.ts';
 
@@ -10,7 +10,7 @@ export interface Connection {
   workspace?: string | undefined;
   trustedNetwork?: boolean;
   /** Called before every write, which it can stop by throwing. */
-  beforeWrite?: ((path: string) => void) | undefined;
+  beforeWrite?: ((path: string, method: Method) => void) | undefined;
 }
 
 export type Query = Record<string, string | number | boolean | undefined>;
@@ -46,6 +46,15 @@ export class ApiClient {
     return (await this.capabilities()).features.includes(feature);
   }
 
+  /** Refuses what only the emulator can do, where a stock x1agent would ignore it or answer 404. */
+  async require(feature: string, what: string): Promise<void> {
+    if (await this.supports(feature)) return;
+    throw badInput(
+      `${what} needs x1's emulator, and ${new URL(this.connection.url).host} does not offer it`,
+      'To use the emulator, unset X1_API_URL and run: x1 profile use local',
+    );
+  }
+
   get<Reply>(path: string, schema: z.ZodMiniType<Reply>, query: Query = {}): Promise<Reply> {
     const given = Object.entries(query).flatMap(([name, value]): [string, string][] =>
       value === undefined ? [] : [[name, String(value)]],
@@ -54,7 +63,7 @@ export class ApiClient {
   }
 
   async call<Reply>(method: Method, path: string, schema: z.ZodMiniType<Reply>, body?: unknown): Promise<Reply> {
-    if (method !== 'GET') this.connection.beforeWrite?.(path);
+    if (method !== 'GET') this.connection.beforeWrite?.(path, method);
     const url = new URL(this.connection.url + path);
     const response = await send({
       method,
