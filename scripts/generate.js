@@ -1,0 +1,13 @@
+// Writes man/ and completions/ from the oclif manifest, and lists the pages in package.json for npm to install.
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { generatedFiles, generatedFolders, manPagesOf, readSources, root } from './generate/files.js';
+
+const sources = readSources();
+const files = generatedFiles(sources);
+for (const folder of generatedFolders) {
+  rmSync(join(root, folder), { recursive: true, force: true });
+  mkdirSync(join(root, folder));
+}
+for (const [path, text] of Object.entries(files)) writeFileSync(join(root, path), text);
+writeFileSync(join(root, 'package.json'), `${JSON.stringify({ ...sources.pkg, man: manPagesOf(files) }, null, 2)}\n`);
