@@ -1,13 +1,13 @@
 import * as z from 'zod/mini';
 import { checkLimits, limitFlagNames, restrictionsIn } from '../policy/limits.ts';
-import { parseMountPath } from '../policy/mount-path.ts';
+import { assertMountIsFree, defaultMountPath, parseMountPath } from '../policy/mount-path.ts';
 import { isValidBranch } from '../policy/refs.ts';
 import { parseRepoName, sameRepo } from '../policy/repo-name.ts';
 import { mapLimited } from '../support/concurrency.ts';
 import { badInput, failed } from '../support/errors.ts';
 import { agentPath, findAgent, listAgents } from './agents.ts';
 import type { ApiClient } from './client.ts';
-import { type Agent, type Attachment, type AttachmentSettings, attachmentSchema, okSchema } from './schemas.ts';
+import { type Agent, type Attachment, type AttachmentSettings, attachmentSchema, DEFAULT_BRANCH, okSchema } from './schemas.ts';
 
 export type AgentAttachment = Attachment & { agent: string };
 
@@ -26,9 +26,20 @@ export interface AttachmentOutcome {
 
 const listSchema = z.object({ installation_id: z.nullable(z.number()), repos: z.array(attachmentSchema) });
 
-export async function attachmentsOf(api: ApiClient, agent: Agent): Promise<AgentAttachment[]> {
+/** An agent's attachments. x1agent ties it to one installation, which stays when the last repo goes. */
+export interface Holdings {
+  installation_id: number | null;
+  attachments: AgentAttachment[];
+}
+
+export async function holdingsOf(api: ApiClient, agent: Agent): Promise<Holdings> {
   const { installation_id, repos } = await api.get(agentPath(api, agent.id, '/repos'), listSchema);
-  return repos.map((repo) => ({ agent: agent.slug, installation_id: installation_id ?? undefined, ...repo }));
+  const shared = { agent: agent.slug, installation_id: installation_id ?? undefined };
+  return { installation_id, attachments: repos.map((repo) => ({ ...shared, ...repo })) };
+}
+
+export async function attachmentsOf(api: ApiClient, agent: Agent): Promise<AgentAttachment[]> {
+  return (await holdingsOf(api, agent)).attachments;
 }
 
 export async function listAttachments(api: ApiClient, slug: string | undefined): Promise<AgentAttachment[]> {
@@ -56,7 +67,7 @@ export function differences(attachment: Attachment, settings: AttachmentSettings
 }
 
 export async function addAttachment(api: ApiClient, request: AttachmentRequest): Promise<AttachmentOutcome> {
-  const { agent, repo, settings, existing } = await prepare(api, request);
+  const { agent, repo, settings, existing, holdings } = await prepare(api, request);
   if (existing) {
     const sameForge = request.forge === undefined || request.forge.toLowerCase() === existing.forge;
     if (sameForge && differences(existing, settings).length === 0) return { attachment: existing, changed: false };
@@ -65,16 +76,24 @@ export async function addAttachment(api: ApiClient, request: AttachmentRequest):
       `Change them with: x1 attachment set ${existing.repo_full_name} --agent ${agent.slug} ...`,
     );
   }
-  const { chooseForge } = await import('./forges.ts');
-  const { installation_id } = await chooseForge(api, repo, request.forge);
-  const body = { installation_id, repo_full_name: repo, ...settings };
+  // x1agent would accept two repos in one folder.
+  const mount_path = settings.mount_path ?? defaultMountPath(repo);
+  assertMountIsFree({ repo_full_name: repo, mount_path }, holdings.attachments);
+  const { repoLocator } = await import('./repo-locator.ts');
+  const locate = await repoLocator(api);
+  const { installation_id, repo_full_name } = await locate(repo, request.forge, holdings.installation_id);
+  const body = { installation_id, repo_full_name, ...settings };
   const { warning } = await api.call('POST', agentPath(api, agent.id, '/repos'), okSchema, body);
   return { attachment: await readBack(api, agent, repo, settings), changed: true, warning };
 }
 
 export async function setAttachment(api: ApiClient, request: AttachmentRequest): Promise<AttachmentOutcome> {
-  const { agent, repo, settings, existing } = await prepare(api, request);
+  const { agent, repo, settings, existing, holdings } = await prepare(api, request);
   if (!existing) throw notAttached(repo, agent);
+  if (settings.mount_path !== undefined) {
+    const others = holdings.attachments.filter((other) => other !== existing);
+    assertMountIsFree({ ...existing, mount_path: settings.mount_path }, others);
+  }
   const { chooseForge } = await import('./forges.ts');
   const forge = request.forge === undefined ? undefined : await chooseForge(api, repo, request.forge);
   const moves = forge !== undefined && forge.installation_id !== existing.installation_id;
@@ -93,19 +112,29 @@ export async function removeAttachment(api: ApiClient, slug: string, name: strin
   return existing;
 }
 
+/** x1agent takes `HEAD` for a name like any other. */
+export async function checkBranchIsUnderstood(api: ApiClient, branch: string | undefined): Promise<void> {
+  if (branch === DEFAULT_BRANCH && !(await api.supports('forges')))
+    throw badInput(`this server cannot follow the default branch as ${DEFAULT_BRANCH}`, 'Name the branch.');
+}
+
 async function prepare(
   api: ApiClient,
   request: AttachmentRequest,
-): Promise<{ agent: Agent; repo: string; settings: AttachmentSettings; existing: AgentAttachment | undefined }> {
+): Promise<{ agent: Agent; repo: string; settings: AttachmentSettings; existing: AgentAttachment | undefined; holdings: Holdings }> {
   const repo = parseRepoName(request.repo);
   const settings = parseSettings(request.settings);
   for (const limit of restrictionsIn(settings)) {
     if (!(await api.supports(limit))) {
-      throw badInput(`this server would ignore --${limitFlagNames[limit]}, so nothing was written`);
+      throw badInput(`this server would ignore --${limitFlagNames[limit]}, so nothing was written`, 'A stock x1agent knows only --allow-push, which opens every branch. See `x1 sidecar --help` for limits there.');
     }
   }
+  if (request.forge !== undefined) await api.require('forges', '--forge');
+  await checkBranchIsUnderstood(api, settings.branch);
   const agent = await findAgent(api, request.agent);
-  return { agent, repo, settings, existing: await findAttachment(api, agent, repo) };
+  const holdings = await holdingsOf(api, agent);
+  const existing = holdings.attachments.find((attachment) => sameRepo(attachment.repo_full_name, repo));
+  return { agent, repo, settings, existing, holdings };
 }
 
 async function findAttachment(api: ApiClient, agent: Agent, repo: string): Promise<AgentAttachment | undefined> {

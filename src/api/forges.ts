@@ -14,27 +14,34 @@ export interface NewForge {
 }
 
 export async function listForges(api: ApiClient): Promise<ForgeRecord[]> {
+  await api.require('forges', '`x1 forge`');
   return (await api.get(api.inWorkspace('/forges'), z.object({ forges: z.array(forgeSchema) }))).forges;
 }
 
 export async function addForge(api: ApiClient, forge: NewForge): Promise<ForgeRecord> {
+  await api.require('forges', '`x1 forge`');
   return (await api.call('POST', api.inWorkspace('/forges'), z.object({ forge: forgeSchema }), forge)).forge;
 }
 
 export async function removeForge(api: ApiClient, name: string): Promise<void> {
+  await api.require('forges', '`x1 forge`');
   await api.call('DELETE', api.inWorkspace(`/forges/${encodeURIComponent(name)}`), okSchema);
 }
 
-/** The named forge; or else the only one that can hold the repo. Between two, x1 does not guess. */
 export async function chooseForge(api: ApiClient, repo: string, name: string | undefined): Promise<ForgeRecord> {
   const forges = await listForges(api);
+  const hosted = name === undefined && (await getHostedRepo(api, repo).catch(absentOn('repo_not_found')));
+  return pickForge(forges, repo, name, Boolean(hosted));
+}
+
+/** The named forge; or else the only one that can hold the repo. Between two, x1 does not guess. */
+export function pickForge(forges: ForgeRecord[], repo: string, name: string | undefined, hosted: boolean): ForgeRecord {
   if (name !== undefined) {
     const named = forges.find((forge) => forge.name === name.toLowerCase());
     if (named) return named;
     throw badInput(`there is no forge "${name}"`, 'See `x1 forge list`, or add it with `x1 forge add`.');
   }
-  const hosted = await getHostedRepo(api, repo).catch(absentOn('repo_not_found'));
-  const [only, ...others] = forges.filter((forge) => (forge.kind === HOSTED) === Boolean(hosted));
+  const [only, ...others] = forges.filter((forge) => (forge.kind === HOSTED) === hosted);
   if (!only) {
     throw badInput(
       `no forge holds ${repo}`,
@@ -43,5 +50,5 @@ export async function chooseForge(api: ApiClient, repo: string, name: string | u
   }
   if (others.length === 0) return only;
   const names = [only, ...others].map((forge) => forge.name).join(', ');
-  throw badInput(`${repo} could be on several forges (${names})`, 'Say which with --forge.');
+  throw badInput(`${repo} could be on several forges (${names})`, 'Say which with --forge, or with `forge` in a file.');
 }

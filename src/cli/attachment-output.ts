@@ -1,4 +1,5 @@
 import type { AgentAttachment, AttachmentOutcome } from '../api/attachments.ts';
+import type { ApiClient } from '../api/client.ts';
 import type { Limits } from '../policy/access.ts';
 import { type Column, say, warn } from './output.ts';
 
@@ -25,4 +26,10 @@ export function warnAbout({ attachment, warning }: AttachmentOutcome): void {
 export function sayOutcome({ attachment, changed }: AttachmentOutcome, verb: string): void {
   const summary = `${attachment.repo_full_name} on ${attachment.agent}: ${describeLimits(attachment)}`;
   say(changed ? `${verb} ${summary}` : `Nothing to change for ${summary}`);
+}
+
+/** x1agent reads attachments once, when it launches a session's pod. */
+export async function noteRunningSessions(api: ApiClient): Promise<void> {
+  if (!(await api.supports('forges')))
+    say('Running sessions keep their old attachments. The change holds for sessions that start from now on.');
 }

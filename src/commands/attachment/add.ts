@@ -1,5 +1,5 @@
 import { addAttachment } from '../../api/attachments.ts';
-import { sayOutcome, warnAbout } from '../../cli/attachment-output.ts';
+import { noteRunningSessions, sayOutcome, warnAbout } from '../../cli/attachment-output.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connect } from '../../cli/connect.ts';
 import { attachmentFlags, requiredArg, settingsFrom } from '../../cli/flags.ts';
@@ -17,8 +17,10 @@ export default class AttachmentAdd extends BaseCommand {
   async run(): Promise<void> {
     const { args, flags } = await this.parse(AttachmentAdd);
     const request = { agent: flags.agent, repo: args.repo, forge: flags.forge, settings: settingsFrom(flags) };
-    const outcome = await addAttachment(await connect(this.installation), request);
+    const api = await connect(this.installation);
+    const outcome = await addAttachment(api, request);
     warnAbout(outcome);
     this.report(flags, outcome.attachment, () => sayOutcome(outcome, 'Attached'));
+    if (outcome.changed) await noteRunningSessions(api);
   }
 }

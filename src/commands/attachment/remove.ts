@@ -1,4 +1,5 @@
 import { removeAttachment } from '../../api/attachments.ts';
+import { noteRunningSessions } from '../../cli/attachment-output.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connect } from '../../cli/connect.ts';
 import { attachmentFlags, requiredArg } from '../../cli/flags.ts';
@@ -12,7 +13,9 @@ export default class AttachmentRemove extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(AttachmentRemove);
-    const removed = await removeAttachment(await connect(this.installation), flags.agent, args.repo);
+    const api = await connect(this.installation);
+    const removed = await removeAttachment(api, flags.agent, args.repo);
     this.report(flags, removed, () => say(`Detached ${removed.repo_full_name} from ${removed.agent}`));
+    await noteRunningSessions(api);
   }
 }

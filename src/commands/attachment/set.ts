@@ -1,5 +1,5 @@
 import { setAttachment } from '../../api/attachments.ts';
-import { sayOutcome, warnAbout } from '../../cli/attachment-output.ts';
+import { noteRunningSessions, sayOutcome, warnAbout } from '../../cli/attachment-output.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connect } from '../../cli/connect.ts';
 import { attachmentFlags, clearFlag, requiredArg, settingsFrom } from '../../cli/flags.ts';
@@ -23,7 +23,8 @@ export default class AttachmentSet extends BaseCommand {
     if (flags.forge === undefined && Object.values(settings).every((value) => value === undefined)) {
       throw badInput('no change was given', 'Add a flag such as --allow-push or --branch.');
     }
-    const outcome = await setAttachment(await connect(this.installation), {
+    const api = await connect(this.installation);
+    const outcome = await setAttachment(api, {
       agent: flags.agent,
       repo: args.repo,
       forge: flags.forge,
@@ -31,5 +32,6 @@ export default class AttachmentSet extends BaseCommand {
     });
     warnAbout(outcome);
     this.report(flags, outcome.attachment, () => sayOutcome(outcome, 'Changed'));
+    if (outcome.changed) await noteRunningSessions(api);
   }
 }
