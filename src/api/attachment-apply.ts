@@ -20,7 +20,11 @@ export interface ApplyResult {
   failure?: X1Error | undefined;
 }
 
-export async function applyChanges(api: ApiClient, changes: Change[], onProgress: (done: number) => void): Promise<ApplyResult> {
+export async function applyChanges(
+  api: ApiClient,
+  changes: Change[],
+  onProgress: (done: number) => void,
+): Promise<ApplyResult> {
   const result: ApplyResult = { statuses: new Map(changes.map((change) => [change, 'not_applied'])), warnings: [] };
   const fail = (error: unknown): void => {
     result.failure ??= error instanceof X1Error ? error : failed(messageOf(error));
@@ -59,7 +63,8 @@ function stageOf({ before, after }: Change): Stage {
 
 const nameOf = (change: Change): string => `${change.repo_full_name} on ${change.agent.slug}`;
 
-const pathOf = (api: ApiClient, change: Change): string => agentPath(api, change.agent.id, `/repos/${change.repo_full_name}`);
+const pathOf = (api: ApiClient, change: Change): string =>
+  agentPath(api, change.agent.id, `/repos/${change.repo_full_name}`);
 
 function failureIn(change: Change): (error: unknown) => never {
   return (error) => {
@@ -83,7 +88,9 @@ async function clearTheWay(api: ApiClient, changes: Change[]): Promise<void> {
   const moving = changes.filter(({ before, after }) => after && before?.mount_path !== after.settings.mount_path);
   const inTheWay = moving.filter((change) => {
     if (!change.before) return false;
-    const wanted = moving.flatMap((other) => (other !== change && other.agent === change.agent && other.after ? [mountOf(other.after)] : []));
+    const wanted = moving.flatMap((other) =>
+      other !== change && other.agent === change.agent && other.after ? [mountOf(other.after)] : [],
+    );
     try {
       assertMountIsFree(change.before, wanted);
       return false;
@@ -92,7 +99,9 @@ async function clearTheWay(api: ApiClient, changes: Change[]): Promise<void> {
     }
   });
   await mapLimited(inTheWay, CONCURRENCY, (change) =>
-    api.call('PATCH', pathOf(api, change), okSchema, { mount_path: `x1-moving-${randomUUID()}` }).catch(failureIn(change)),
+    api
+      .call('PATCH', pathOf(api, change), okSchema, { mount_path: `x1-moving-${randomUUID()}` })
+      .catch(failureIn(change)),
   );
 }
 

@@ -45,13 +45,19 @@ export async function planAttachments(api: ApiClient, file: AttachmentFile, prun
     const slug = key.trim().toLowerCase();
     const agent = agents.find((each) => each.slug === slug);
     await planner.check(['agents', key], () => {
-      if (!agent) throw badInput('there is no such agent', `Create it: ${shellCommand(['x1', 'agent', 'create', slug])}`);
+      if (!agent)
+        throw badInput('there is no such agent', `Create it: ${shellCommand(['x1', 'agent', 'create', slug])}`);
       if (named.has(agent)) throw badInput('this agent is listed twice');
       named.set(agent, key);
     });
   }
-  const held = await mapLimited([...named], 8, async ([agent, key]) => ({ agent, key, holdings: await holdingsOf(api, agent) }));
-  for (const { agent, key, holdings } of held) await planner.addAgent(agent, holdings, file.agents[key] ?? [], ['agents', key]);
+  const held = await mapLimited([...named], 8, async ([agent, key]) => ({
+    agent,
+    key,
+    holdings: await holdingsOf(api, agent),
+  }));
+  for (const { agent, key, holdings } of held)
+    await planner.addAgent(agent, holdings, file.agents[key] ?? [], ['agents', key]);
   return planner.plan;
 }
 
@@ -110,7 +116,11 @@ class Planner {
     const moving = targets.filter(({ before, after }) => before?.mount_path !== after.settings.mount_path);
     const mounts = [...staying, ...targets.filter((each) => !moving.includes(each)).map(({ after }) => mountOf(after))];
     for (const { at, after } of moving) {
-      await this.check([...at, 'mount_path'], () => assertMountIsFree(mountOf(after), mounts), 'Give it another mount_path.');
+      await this.check(
+        [...at, 'mount_path'],
+        () => assertMountIsFree(mountOf(after), mounts),
+        'Give it another mount_path.',
+      );
       mounts.push(mountOf(after));
     }
 
@@ -125,7 +135,12 @@ class Planner {
       this.plan.changes.push({ agent, repo_full_name: before.repo_full_name, action: 'remove', before });
   }
 
-  private async targetOf(entry: FileEntry, before: Attachment | undefined, pinned: number | null, at: Path): Promise<Target> {
+  private async targetOf(
+    entry: FileEntry,
+    before: Attachment | undefined,
+    pinned: number | null,
+    at: Path,
+  ): Promise<Target> {
     const { repo_full_name: repo, forge, ...given } = entry;
     const stays = before && (forge === undefined || forge.toLowerCase() === before.forge);
     const field = forge === undefined ? 'repo_full_name' : 'forge';

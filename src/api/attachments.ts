@@ -7,7 +7,14 @@ import { mapLimited } from '../support/concurrency.ts';
 import { badInput, failed } from '../support/errors.ts';
 import { agentPath, findAgent, listAgents } from './agents.ts';
 import type { ApiClient } from './client.ts';
-import { type Agent, type Attachment, type AttachmentSettings, attachmentSchema, DEFAULT_BRANCH, okSchema } from './schemas.ts';
+import {
+  type Agent,
+  type Attachment,
+  type AttachmentSettings,
+  attachmentSchema,
+  DEFAULT_BRANCH,
+  okSchema,
+} from './schemas.ts';
 
 export type AgentAttachment = Attachment & { agent: string };
 
@@ -121,12 +128,21 @@ export async function checkBranchIsUnderstood(api: ApiClient, branch: string | u
 async function prepare(
   api: ApiClient,
   request: AttachmentRequest,
-): Promise<{ agent: Agent; repo: string; settings: AttachmentSettings; existing: AgentAttachment | undefined; holdings: Holdings }> {
+): Promise<{
+  agent: Agent;
+  repo: string;
+  settings: AttachmentSettings;
+  existing: AgentAttachment | undefined;
+  holdings: Holdings;
+}> {
   const repo = parseRepoName(request.repo);
   const settings = parseSettings(request.settings);
   for (const limit of restrictionsIn(settings)) {
     if (!(await api.supports(limit))) {
-      throw badInput(`this server would ignore --${limitFlagNames[limit]}, so nothing was written`, 'A stock x1agent knows only --allow-push, which opens every branch. See `x1 sidecar --help` for limits there.');
+      throw badInput(
+        `this server would ignore --${limitFlagNames[limit]}, so nothing was written`,
+        'A stock x1agent knows only --allow-push, which opens every branch. See `x1 sidecar --help` for limits there.',
+      );
     }
   }
   if (request.forge !== undefined) await api.require('forges', '--forge');

@@ -45,10 +45,15 @@ function amongInstallations(api: ApiClient): RepoLocator {
     if (forge !== undefined) await api.require('forges', 'choosing a forge');
     listed ??= api.get('/api/installations', installationsSchema);
     const [owner = ''] = repo.split('/');
-    const owned = (await listed).installations.filter((each) => each.account_login.toLowerCase() === owner.toLowerCase());
+    const owned = (await listed).installations.filter(
+      (each) => each.account_login.toLowerCase() === owner.toLowerCase(),
+    );
     const installation_id = (owned.find((each) => each.installation_id === pinned) ?? owned[0])?.installation_id;
     if (installation_id === undefined) {
-      throw badInput(`you have no GitHub App installation for ${owner}`, "Install the app there, from x1agent's web app.");
+      throw badInput(
+        `you have no GitHub App installation for ${owner}`,
+        "Install the app there, from x1agent's web app.",
+      );
     }
     const listing =
       reposIn.get(installation_id) ?? (await api.get(`/api/installations/${installation_id}/repos`, reposSchema));

@@ -52,7 +52,9 @@ async function applyWithProgress(api: ApiClient, changes: Change[]): Promise<App
 
 function summaryOf(reports: ChangeReport[], unchanged: number, dryRun: boolean): string {
   if (reports.length === 0) return `Nothing to change in ${plural(unchanged, 'attachment')}`;
-  const [add, change, remove] = ['add', 'change', 'remove'].map((kind) => reports.filter(({ action }) => action === kind).length);
+  const [add, change, remove] = ['add', 'change', 'remove'].map(
+    (kind) => reports.filter(({ action }) => action === kind).length,
+  );
   return dryRun
     ? `Would add ${add}, change ${change} and remove ${remove}; ${unchanged} unchanged. Nothing was written.`
     : `Added ${add}, changed ${change} and removed ${remove}; ${unchanged} unchanged`;

@@ -18,7 +18,11 @@ export interface ChangeReport {
 export function reportOf({ action, agent, repo_full_name, before, after }: Change, status: ChangeStatus): ChangeReport {
   const keys = ['forge', 'branch', 'mount_path', ...Object.keys(fileDefaults)];
   const pick = (from: Fields): Fields => Object.fromEntries(keys.map((key) => [key, from[key]]));
-  const reached = ({ forge, settings }: Target): Fields => ({ ...settings, forge, branch: settings.branch ?? before?.branch });
+  const reached = ({ forge, settings }: Target): Fields => ({
+    ...settings,
+    forge,
+    branch: settings.branch ?? before?.branch,
+  });
   return {
     action,
     agent: agent.slug,

@@ -1,6 +1,18 @@
 // Reads the YAML and JSON files that people write. It loads a YAML parser, so import it late where start time matters.
 import { createReadStream } from 'node:fs';
-import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, type Node, parseAllDocuments, visit } from 'yaml';
+import {
+  type Document,
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  LineCounter,
+  type Node,
+  type Pair,
+  parseAllDocuments,
+  visit,
+} from 'yaml';
 import type * as z from 'zod/mini';
 import { badInput, codeOf, messageOf, X1Error } from '../support/errors.ts';
 import { readAll } from '../support/streams.ts';
@@ -132,12 +144,21 @@ function locate(document: Document, path: FieldPath): { node: unknown; offset: n
   let offset = document.contents?.range?.[0] ?? 0;
   for (const step of path) {
     if (isAlias(node)) node = node.resolve(document);
-    const pair = isMap(node) ? node.items.find(({ key }) => isScalar(key) && key.value === step) : undefined;
+    const pair = isMap(node) ? pairIn(document, node, step) : undefined;
     node = isSeq(node) ? node.items[Number(step)] : pair?.value;
     const start = pair?.key ?? node;
     if (isNode(start)) offset = start.range?.[0] ?? offset;
   }
   return { node, offset };
+}
+
+/** A mapping's own field, or else the first that `<<` merges into it. */
+function pairIn(document: Document, source: unknown, field: PropertyKey): Pair | undefined {
+  const node = isAlias(source) ? source.resolve(document) : source;
+  if (isSeq(node)) return node.items.map((item) => pairIn(document, item, field)).find(Boolean);
+  if (!isMap(node)) return undefined;
+  const named = (name: PropertyKey) => node.items.find(({ key }) => isScalar(key) && key.source === name);
+  return named(field) ?? pairIn(document, named('<<')?.value, field);
 }
 
 /** The schema settles what YAML leaves open: `1.10` is text where text is wanted, and `yes` true where a boolean is. */
@@ -185,5 +206,7 @@ function describe(value: unknown): string {
 }
 
 function fieldName(path: FieldPath): string {
-  return path.map((step, at) => (typeof step === 'number' ? `[${step}]` : `${at > 0 ? '.' : ''}${String(step)}`)).join('');
+  return path
+    .map((step, at) => (typeof step === 'number' ? `[${step}]` : `${at > 0 ? '.' : ''}${String(step)}`))
+    .join('');
 }

@@ -7,7 +7,8 @@ describe.each(bothServers)('%s', (name, start) => {
   const world = new World();
   const onStock = test.runIf(name === 'x1agent');
   let server;
-  const apply = (agents, flags = '') => world.x1(`attachment apply - ${flags}`.trim(), { input: JSON.stringify({ agents }) });
+  const apply = (agents, flags = '') =>
+    world.x1(`attachment apply - ${flags}`.trim(), { input: JSON.stringify({ agents }) });
   const app = { repo_full_name: 'acme/app' };
   const docs = { repo_full_name: 'acme/docs' };
   const writes = () => server.stock.requests.filter((line) => !line.startsWith('GET')).length;
@@ -38,7 +39,10 @@ describe.each(bothServers)('%s', (name, start) => {
   });
 
   test('two repos swap folders, and pruning spares agents that are not named', async () => {
-    const swapped = [{ ...app, mount_path: 'docs' }, { ...docs, mount_path: 'App' }];
+    const swapped = [
+      { ...app, mount_path: 'docs' },
+      { ...docs, mount_path: 'App' },
+    ];
     expect((await apply({ builder: swapped })).stderr).toContain('changed 2');
     expect((await apply({ builder: [docs] })).stderr).toContain('collides with "docs" of acme/App');
     await apply({ builder: [docs] }, '--prune');
@@ -49,7 +53,8 @@ describe.each(bothServers)('%s', (name, start) => {
   });
 
   test('every problem is given with its line and field, and nothing is written', async () => {
-    const input = 'agents:\n  builder:\n    - repo_full_name: acme/app\n    - repo_full_name: acme/none\n      branch: a..b\n  nobody: []\n';
+    const input =
+      'agents:\n  builder:\n    - repo_full_name: acme/app\n    - repo_full_name: acme/none\n      branch: a..b\n  nobody: []\n';
     const { code, stderr } = await world.x1('attachment apply -', { input });
     expect(code).toBe(2);
     for (const place of ['4: agents.builder[1].repo_full_name', '5: agents.builder[1].branch', '6: agents.nobody'])

@@ -17,14 +17,20 @@ test('the schema settles what YAML leaves open, and anchors merge', () => {
 
 test.each([
   ['# nothing', 'f is empty'],
-  ['rows:\n- name: a\n  no: true\n- on: 3', /f:3: rows\[0\].no: unknown key\nf:4: rows\[1\].name: missing.*\nf:4: rows\[1\].on/],
+  [
+    'rows:\n- name: a\n  no: true\n- on: 3',
+    /f:3: rows\[0\].no: unknown key\nf:4: rows\[1\].name: missing.*\nf:4: rows\[1\].on/,
+  ],
   ['{"rows": [],\n"rows": []}', 'f:2: rows: this key is given twice'],
   ['rows:\n- name: !main', /f:2: .*quotes/],
   ['rows:\n- name: *x', /f:2: .*quotes/],
   ['rows: &a [*a]', 'its own anchor'],
   ['rows: []\n---\nrows: []', 'f:2: a second document'],
   [`rows: ${'['.repeat(99)}${']'.repeat(99)}`, 'nested too deeply'],
-  [`a0: &a0 [x]\n${Array.from({ length: 20 }, (_, n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}, *a${n}]`).join('\n')}`, 'aliases'],
+  [
+    `a0: &a0 [x]\n${Array.from({ length: 20 }, (_, n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}, *a${n}]`).join('\n')}`,
+    'aliases',
+  ],
 ])('refusal %#', (text, reason) => {
   expect(() => read(text)).toThrow(reason);
 });
@@ -32,12 +38,16 @@ test.each([
 test('YAML and JSON read back as written', () => {
   const rows = fc.array(fc.record({ name: fc.string(), on: fc.boolean() }));
   const property = fc.property(rows, (rows) => {
-    for (const text of [stringify({ rows }), JSON.stringify({ rows }, null, '\t')]) expect(read(text)).toEqual({ rows });
+    for (const text of [stringify({ rows }), JSON.stringify({ rows }, null, '\t')])
+      expect(read(text)).toEqual({ rows });
   });
   fc.assert(property, { seed: 1 });
 });
 
 test('any other text gets an X1Error', () => {
   const text = fc.string({ unit: fc.constantFrom(...'a:-[]{},*&!?"#| \n', '<<') });
-  fc.assert(fc.property(text, (text) => void expect(() => read(text)).toThrow(X1Error)), { seed: 1, numRuns: 500 });
+  fc.assert(
+    fc.property(text, (text) => void expect(() => read(text)).toThrow(X1Error)),
+    { seed: 1, numRuns: 500 },
+  );
 });

@@ -13,7 +13,9 @@ export default class AttachmentApply extends BaseCommand {
     'x1 attachment apply attachments.yaml --prune',
     'x1 attachment apply - < attachments.json',
   ];
-  static override args = { file: requiredArg('A YAML or JSON file as `x1 attachment export` writes it, or - for stdin') };
+  static override args = {
+    file: requiredArg('A YAML or JSON file as `x1 attachment export` writes it, or - for stdin'),
+  };
   static override flags = {
     'dry-run': Flags.boolean({ summary: 'Show the changes, and write nothing' }),
     prune: Flags.boolean({ summary: 'Detach repos that the file does not list, from the agents that it names' }),
