@@ -25,7 +25,7 @@ const limitFields = Object.fromEntries(
 const entrySchema = z.strictObject({
   repo_full_name: z.string(),
   forge: z.optional(z.string()),
-  branch: z.optional(z.string()),
+  branch: z.optional(z.string().check(z.trim())),
   mount_path: z.optional(z.string()),
   auto_push: z.optional(z.boolean()),
   ...limitFields,

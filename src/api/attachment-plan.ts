@@ -147,6 +147,7 @@ class Planner {
     const found = stays ? before : await this.check([...at, field], () => this.locate(repo, forge, pinned));
     const repo_full_name = before?.repo_full_name ?? found?.repo_full_name ?? repo;
     const settings = { mount_path: defaultMountPath(repo_full_name), ...fileDefaults, ...given };
+    if (before && settings.branch === before.branch.trim()) settings.branch = before.branch;
     // What the server already holds is not judged: x1agent stores any text, and its export must apply.
     const keys = before ? differences(before, settings) : (['branch', 'mount_path', ...limitKeys] as const);
     for (const key of keys) {

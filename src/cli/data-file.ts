@@ -65,10 +65,13 @@ export function parseData<Data>(name: string, text: string, schema: z.ZodMiniTyp
     return badInput(listOf([...new Set(lines)], name));
   };
   const options = { lineCounter, merge: true, stringKeys: true, uniqueKeys: false, prettyErrors: false };
-  const [document, second] = parseAllDocuments(text.replace(/\r\n?/g, '\n'), options).filter(hasContent);
+  const source = withoutWrapping(text);
+  const [document, second] = parseAllDocuments(source, options).filter(hasContent);
   if (!document) throw badInput(`${name} is empty`);
   const flaws = flawsIn(document);
   if (second) flaws.push({ offset: second.range[0], text: 'a second document starts here; a file holds only one' });
+  if (flaws.length > 0 && source.includes('\u00a0'))
+    flaws.push({ offset: source.indexOf('\u00a0'), text: 'this line has a no-break space; type a plain one' });
   if (flaws.length > 0) throw refuse(flaws);
 
   const refusal = (problems: readonly Problem[]): X1Error =>
@@ -91,6 +94,15 @@ export function parseData<Data>(name: string, text: string, schema: z.ZodMiniTyp
   }
   if (!parsed.success) throw refusal(parsed.error.issues.flatMap(problemsOf));
   return { data: parsed.data, refusal };
+}
+
+/** Blanks a Markdown fence around the file, and JSON's comment lines. Every line keeps its number. */
+function withoutWrapping(text: string): string {
+  let source = text.replace(/\r\n?/g, '\n');
+  if (source.startsWith('```') && source.trimEnd().endsWith('\n```'))
+    source = source.trimEnd().slice(source.indexOf('\n'), -3);
+  const uncommented = source.replace(/(^|\n)[ \t]*\/\/[^\n]*/g, '$1');
+  return uncommented.trimStart().startsWith('{') ? uncommented : source;
 }
 
 function hasContent({ contents, errors, warnings }: Document): boolean {
@@ -163,12 +175,17 @@ function pairIn(document: Document, source: unknown, field: PropertyKey): Pair |
 
 /** The schema settles what YAML leaves open: `1.10` is text where text is wanted, and `yes` true where a boolean is. */
 function respell(document: Document, root: unknown, issue: Issue): void {
-  if (issue.code !== 'invalid_type') return;
+  if (issue.code !== 'invalid_type' && issue.code !== 'invalid_value') return;
   const { node } = locate(document, issue.path);
   const key = issue.path.at(-1);
   if (!isScalar(node) || node.value === null || key === undefined) return;
   const parent = issue.path.slice(0, -1).reduce((value, step) => Reflect.get(Object(value), step), root);
   const written = String(node.source);
+  if (issue.code === 'invalid_value') {
+    const meant = issue.values.find((value) => String(value) === written);
+    if (meant !== undefined) Reflect.set(Object(parent), key, meant);
+    return;
+  }
   if (issue.expected === 'string' && typeof node.value === 'number') Reflect.set(Object(parent), key, written);
   if (issue.expected === 'boolean' && /^(true|yes|on|false|no|off)$/i.test(written))
     Reflect.set(Object(parent), key, /^(true|yes|on)$/i.test(written));

@@ -15,7 +15,13 @@ test('the schema settles what YAML leaves open, and anchors merge', () => {
   ]);
 });
 
+test('a pasted fence, JSON comment lines and a quoted number are read', () => {
+  const text = '```json\n// note\n{\n  // note\n  "version": "1"\n}\n```\n';
+  expect(parseData('f', text, z.strictObject({ version: z.literal(1) })).data).toEqual({ version: 1 });
+});
+
 test.each([
+  ['a:\u00a01\nrows: []', 'f:1: this line has a no-break space'],
   ['# nothing', 'f is empty'],
   [
     'rows:\n- name: a\n  no: true\n- on: 3',
