@@ -71,11 +71,31 @@ export const sessionSchema = z.looseObject({
   completed_at: maybeText,
   error_message: maybeText,
   resumed_from: maybeText,
+  agent: z.optional(z.nullable(z.looseObject({ slug: z.string() }))),
 });
 export type Session = z.infer<typeof sessionSchema>;
 
 export const startedSessionSchema = z.object({ session: sessionSchema, sidecar_token: z.optional(z.string()) });
 export type StartedSession = z.infer<typeof startedSessionSchema>;
+
+export const credentialModes = ['gateway', 'token'] as const;
+export type CredentialMode = (typeof credentialModes)[number];
+
+/** Where and how a session ran: the payload of `session.started`, from which it is resumed. */
+export const sessionPlaceSchema = z.object({
+  workspace: z.string(),
+  in_place: z.boolean(),
+  credentials: z.enum(credentialModes),
+});
+export type SessionPlace = z.infer<typeof sessionPlaceSchema>;
+
+export const sessionEventSchema = z.looseObject({
+  seq: z.number(),
+  type: z.string(),
+  payload: z.unknown(),
+  timestamp: z.string(),
+});
+export type SessionEvent = z.infer<typeof sessionEventSchema>;
 
 export const sessionRepoSchema = z.extend(attachmentSchema, {
   forge_url: z.string(),
@@ -93,5 +113,16 @@ export const sessionStateSchema = z.object({
 });
 export type SessionState = z.infer<typeof sessionStateSchema>;
 
-export const gitCredentialSchema = z.object({ username: z.string(), token: z.string(), expires_at: maybeText });
+export type TokenAccess = 'read' | 'write';
+
+export const gitCredentialSchema = z.object({
+  username: z.string(),
+  token: z.string(),
+  expires_at: maybeText,
+  /** The forge itself keeps this token to the repo that was asked for. */
+  repo_scoped: z._default(z.boolean(), false),
+  /** The forge itself refuses this token a push. */
+  read_only: z._default(z.boolean(), false),
+  forge_url: z.optional(z.string()),
+});
 export type GitCredential = z.infer<typeof gitCredentialSchema>;

@@ -5,17 +5,20 @@ import { type FailureKind, failed, messageOf, X1Error } from '../support/errors.
 import { makePrivateDir } from '../support/files.ts';
 import { stateDir } from '../support/home.ts';
 
-type Report = { ready: true } | { ready: false; kind: FailureKind; message: string; code?: string; fix?: string };
+type Report =
+  { ready: true; news: unknown } | { ready: false; kind: FailureKind; message: string; code?: string; fix?: string };
 
 export interface BackgroundOptions {
   cli: string;
   args: readonly string[];
   logFile: string;
   timeoutMs: number;
+  /** For the command to read with `backgroundTask`. Unlike its arguments, no other process can see it. */
+  task?: object;
 }
 
-/** Runs an x1 command that outlives this one, and waits until it calls `announceReady` or fails. */
-export async function startInBackground({ cli, args, logFile, timeoutMs }: BackgroundOptions): Promise<void> {
+/** Runs an x1 command that outlives this one, and waits until it calls `announceReady` or fails. Returns its news. */
+export async function startInBackground({ cli, args, logFile, timeoutMs, task }: BackgroundOptions): Promise<unknown> {
   makePrivateDir(dirname(logFile));
   const log = openSync(logFile, 'a', 0o600);
   const child = spawn(process.execPath, [cli, ...args], {
@@ -26,6 +29,7 @@ export async function startInBackground({ cli, args, logFile, timeoutMs }: Backg
     windowsHide: true,
   });
   closeSync(log);
+  if (task) child.send(task, () => {});
 
   let timer: NodeJS.Timeout | undefined;
   try {
@@ -37,6 +41,7 @@ export async function startInBackground({ cli, args, logFile, timeoutMs }: Backg
       child.once('error', reject);
     });
     if (!report.ready) throw new X1Error(report.kind, report.message, report);
+    return report.news;
   } finally {
     clearTimeout(timer);
     if (child.connected) child.disconnect();
@@ -45,16 +50,25 @@ export async function startInBackground({ cli, args, logFile, timeoutMs }: Backg
 }
 
 /** Runs a server's start-up, and tells the command that put it in the background, if one did, how it went. */
-export async function announceReady<Started>(start: () => Promise<Started>): Promise<Started> {
+export async function announceReady<Started>(
+  start: () => Promise<Started>,
+  newsOf?: (started: Started) => unknown,
+): Promise<Started> {
   const tell = (report: Report): Promise<unknown> =>
     new Promise((resolve) => (process.send ? process.send(report, undefined, undefined, resolve) : resolve(undefined)));
   try {
     const started = await start();
-    await tell({ ready: true });
+    await tell({ ready: true, news: newsOf?.(started) });
     return started;
   } catch (error) {
     const { kind, code, fix } = error instanceof X1Error ? error : failed('');
     await tell({ ready: false, kind, message: messageOf(error), code, fix });
     throw error;
   }
+}
+
+/** What the command that put this process in the background wants of it. */
+export function backgroundTask<Task>(): Promise<Task> {
+  if (!process.send) throw failed('this command is only for x1 itself to run');
+  return new Promise((resolve) => process.once('message', (task) => resolve(task as Task)));
 }

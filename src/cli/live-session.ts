@@ -7,13 +7,13 @@ import { type Sidecar, startSidecar } from '../sidecar/server.ts';
 import { Session } from '../sidecar/session.ts';
 import { failed, messageOf } from '../support/errors.ts';
 import { presentedToken } from '../support/tokens.ts';
-import { warn } from './output.ts';
 import { ProgressLine } from './progress.ts';
 import type { SessionPlan } from './session-plan.ts';
 
 export interface LiveOptions {
   helperPath: string;
   refreshMs: number;
+  warn(message: string): void;
   /** Stops a start-up that is still cloning. */
   signal?: AbortSignal;
 }
@@ -21,6 +21,7 @@ export interface LiveOptions {
 /** A session whose sidecar runs in this process, with its repos checked out. */
 export interface LiveSession {
   state: SessionState;
+  sidecar: Sidecar;
   env: NodeJS.ProcessEnv;
   /** With a message, the session is recorded as failed. */
   end(errorMessage?: string): Promise<void>;
@@ -44,8 +45,8 @@ export async function openLiveSession(api: ApiClient, plan: SessionPlan, options
   };
 
   try {
-    await source.begin();
-    sidecar = await startSidecar(await Session.open(source));
+    await source.begin({ workspace: plan.workspace, in_place: Boolean(plan.inPlace), credentials: plan.credentials });
+    sidecar = await startSidecar(await Session.open(source, plan.credentials));
     mkdirSync(plan.cwd, { recursive: true });
     space = await prepareAgentSpace(sidecar, {
       ...options,
@@ -54,9 +55,8 @@ export async function openLiveSession(api: ApiClient, plan: SessionPlan, options
       secrets: [presentedToken(api.connection.credentials.authorization) ?? sidecar_token],
       signal: options.signal ? AbortSignal.any([ending.signal, options.signal]) : ending.signal,
       onProgress: progress.visible ? (repo, text) => progress.show(`Cloning ${repo}: ${text}`) : undefined,
-      warn,
     });
-    return { state: sidecar.session.lastKnown, env: space.env, end };
+    return { state: sidecar.session.lastKnown, sidecar, env: space.env, end };
   } catch (error) {
     await end(messageOf(error));
     throw error;

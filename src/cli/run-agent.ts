@@ -31,7 +31,12 @@ export async function runAgent(
     startUp.abort();
   });
   try {
-    live = await openLiveSession(api, plan, { helperPath: installation.helper, refreshMs, signal: startUp.signal });
+    live = await openLiveSession(api, plan, {
+      helperPath: installation.helper,
+      refreshMs,
+      warn,
+      signal: startUp.signal,
+    });
   } catch (error) {
     if (interruption) return signalExitCode(interruption);
     throw error;

@@ -3,11 +3,17 @@ import { findAgent } from '../api/agents.ts';
 import { parseSettings } from '../api/attachments.ts';
 import type { ApiClient } from '../api/client.ts';
 import { chooseForge, listForges } from '../api/forges.ts';
-import { type AttachmentSettings, DEFAULT_BRANCH, type StartedSession } from '../api/schemas.ts';
-import { startAgentSession, startRepoSession } from '../api/sessions.ts';
-import { checkoutAround, readCheckoutConfig } from '../git/checkout.ts';
-import { originOf, parseRemote, repoOnForge } from '../git/remote.ts';
-import { applyInsteadOf, readUserConfig } from '../git/user-config.ts';
+import {
+  type Agent,
+  type AttachmentSettings,
+  type CredentialMode,
+  DEFAULT_BRANCH,
+  type StartedSession,
+} from '../api/schemas.ts';
+import { placeOfSession, resumeSession, startAgentSession, startRepoSession } from '../api/sessions.ts';
+import { checkoutAround, checkoutAt, originOfCheckout } from '../git/checkout.ts';
+import { originOf, repoOnForge } from '../git/remote.ts';
+import { readUserConfig } from '../git/user-config.ts';
 import { cleanRepoName, parseRepoName } from '../policy/repo-name.ts';
 import type { SpaceOptions } from '../sidecar/agent-space.ts';
 import { badInput } from '../support/errors.ts';
@@ -19,25 +25,43 @@ export interface SessionTarget {
   forge?: string | undefined;
   settings: AttachmentSettings;
   dir?: string | undefined;
+  credentials?: CredentialMode | undefined;
 }
 
 export interface SessionPlan extends Pick<SpaceOptions, 'workspace' | 'inPlace'> {
   /** Where the agent's command starts. */
   cwd: string;
+  credentials: CredentialMode;
   start(): Promise<StartedSession>;
 }
 
+type Whereabouts = Omit<SessionPlan, 'credentials'>;
+
 export async function planSession(api: ApiClient, target: SessionTarget): Promise<SessionPlan> {
+  await api.require('local_sessions', 'running a session on this machine');
+  return { ...(await planRepos(api, target)), credentials: target.credentials ?? 'gateway' };
+}
+
+/** A new session with the repos of an ended one and, unless `dir` says otherwise, its workspace. */
+export async function planResume(api: ApiClient, id: string, dir: string | undefined): Promise<SessionPlan> {
+  const place = await placeOfSession(api, id);
+  const workspace = resolve(dir ?? place?.workspace ?? '.');
+  const plan = {
+    workspace,
+    cwd: workspace,
+    credentials: place?.credentials ?? 'gateway',
+    start: () => resumeSession(api, id),
+  };
+  const checkout = place?.in_place && checkoutAt(workspace);
+  if (!checkout) return plan;
+  return { ...plan, inPlace: { checkout, keptOrigin: (await originOfCheckout(checkout))?.written } };
+}
+
+async function planRepos(api: ApiClient, target: SessionTarget): Promise<Whereabouts> {
   const cwd = resolve(target.dir ?? '.');
   const settings = parseSettings(target.settings);
   if (target.agent !== undefined) {
-    if (target.forge !== undefined || Object.values(settings).some((value) => value !== undefined)) {
-      throw badInput(
-        "with --agent, the agent's attachments set the repos and limits",
-        'Change them with `x1 attachment set`.',
-      );
-    }
-    const agent = await findAgent(api, target.agent);
+    const agent = await agentOfTarget(api, target);
     return { cwd, workspace: cwd, start: () => startAgentSession(api, agent) };
   }
   if (!target.repos) return planInPlace(api, cwd, target.forge, settings);
@@ -51,12 +75,23 @@ export async function planSession(api: ApiClient, target: SessionTarget): Promis
   return { cwd, workspace: cwd, start: () => startRepoSession(api, repos) };
 }
 
+export function agentOfTarget(api: ApiClient, { agent, forge, settings }: SessionTarget): Promise<Agent> {
+  if (agent === undefined) throw badInput('a session on x1agent needs an agent', 'Give --agent.');
+  if (forge !== undefined || Object.values(settings).some((value) => value !== undefined)) {
+    throw badInput(
+      "with --agent, the agent's attachments set the repos and limits",
+      'Change them with `x1 attachment set`.',
+    );
+  }
+  return findAgent(api, agent);
+}
+
 async function planInPlace(
   api: ApiClient,
   cwd: string,
   forgeName: string | undefined,
   settings: AttachmentSettings,
-): Promise<SessionPlan> {
+): Promise<Whereabouts> {
   const checkout = checkoutAround(cwd);
   if (!checkout)
     throw badInput(`${cwd} is not in a git checkout`, 'Run x1 from inside one, or give --agent or --repo.');
@@ -66,9 +101,9 @@ async function planInPlace(
       'Give --repo with them.',
     );
   }
-  const keptOrigin = (await readCheckoutConfig(checkout)).get('remote.origin.url');
-  if (!keptOrigin) throw badInput(`${checkout.root} has no remote named origin`, 'Add one: git remote add origin URL');
-  const remote = parseRemote(applyInsteadOf(keptOrigin, await readUserConfig()));
+  const origin = await originOfCheckout(checkout, await readUserConfig());
+  if (!origin) throw badInput(`${checkout.root} has no remote named origin`, 'Add one: git remote add origin URL');
+  const { written: keptOrigin, remote } = origin;
   if (!remote)
     throw badInput(
       `the origin of ${checkout.root} is not an HTTP(S) or SSH address`,

@@ -1,7 +1,7 @@
-import { Flags } from '@oclif/core';
 import { BaseCommand } from '../cli/base-command.ts';
-import { attachmentFlags, limitFlags, parseTimer, settingsFrom } from '../cli/flags.ts';
+import { parseTimer } from '../cli/flags.ts';
 import { runAgent } from '../cli/run-agent.ts';
+import { sessionFlags, targetFrom } from '../cli/session-flags.ts';
 import { badInput } from '../support/errors.ts';
 
 export default class Run extends BaseCommand {
@@ -16,25 +16,7 @@ export default class Run extends BaseCommand {
     "x1 run --allow-push --allow-branch 'agent/*' -- claude",
   ];
   static override usage = 'run [--agent SLUG | --repo OWNER/NAME] [FLAGS] -- COMMAND...';
-  static override flags = {
-    agent: Flags.string({ summary: "Use this agent's attachments", helpValue: 'SLUG', exclusive: ['repo'] }),
-    repo: Flags.string({
-      summary: 'Use this repo, with no agent',
-      helpValue: 'OWNER/NAME',
-      multiple: true,
-      multipleNonGreedy: true,
-    }),
-    forge: attachmentFlags.forge,
-    branch: attachmentFlags.branch,
-    'mount-path': attachmentFlags['mount-path'],
-    dir: Flags.string({ summary: 'The workspace folder; by default the current one', helpValue: 'DIR' }),
-    refresh: Flags.string({
-      summary: 'How often to update remote-tracking refs; 0 for never',
-      helpValue: 'DURATION',
-      default: '5m',
-    }),
-    ...limitFlags,
-  };
+  static override flags = sessionFlags;
 
   async run(): Promise<void> {
     // The command's words are not for oclif to read, whatever they look like.
@@ -43,8 +25,10 @@ export default class Run extends BaseCommand {
     const { flags } = await this.parse(Run, this.argv.slice(0, separator));
     if (command.length === 0)
       throw badInput('no command was given', 'Put it after --, as in: x1 run --agent builder -- bash');
-    const { agent, repo: repos, forge, dir } = flags;
-    const target = { agent, repos, forge, dir, settings: settingsFrom(flags) };
-    process.exitCode = await runAgent(this.installation, { target, command, refreshMs: parseTimer(flags.refresh) });
+    process.exitCode = await runAgent(this.installation, {
+      target: targetFrom(flags),
+      command,
+      refreshMs: parseTimer(flags.refresh),
+    });
   }
 }

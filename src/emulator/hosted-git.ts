@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { askForCredential, sendGitFailure, serveGit } from '../gateway/gateway.ts';
 import { localUpstream } from '../gateway/local-upstream.ts';
 import type { GitRoute } from '../gateway/route.ts';
-import type { Access } from '../policy/access.ts';
+import { type Access, readOnly } from '../policy/access.ts';
 import { cleanRepoName, sameRepo } from '../policy/repo-name.ts';
 import { sendText } from '../support/server.ts';
 import { presentedToken } from '../support/tokens.ts';
@@ -50,5 +50,6 @@ async function accessOfToken(emulator: Emulator, token: string, repo: string): P
     const session = await findSession(emulator.db, claims.sid);
     if (!session || !isLive(session)) return undefined;
   }
-  return typeof claims.repo !== 'string' || sameRepo(claims.repo, repo) ? everything : nothing;
+  if (typeof claims.repo === 'string' && !sameRepo(claims.repo, repo)) return nothing;
+  return claims.access === 'write' ? everything : readOnly;
 }

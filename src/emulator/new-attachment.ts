@@ -49,7 +49,11 @@ export async function completeAttachment(
   } else if (branch === undefined) {
     // A plain git host has no list of repos, and may be out of reach just now. Neither stops the attachment.
     try {
-      const found = await probeDefaultBranch(forge.url, name, await issueCredential(emulator, forge, { repo: name }));
+      const found = await probeDefaultBranch(
+        forge.url,
+        name,
+        await issueCredential(emulator, forge, { repo: name, access: 'read' }),
+      );
       if (found && isValidBranch(found)) branch = found;
     } catch (error) {
       warning = `${name} could not be read on forge ${forge.name}: ${messageOf(error)}`;

@@ -1,5 +1,5 @@
 import { discard, type HttpResponse, readText, send } from '../api/http.ts';
-import type { GitCredential } from '../api/schemas.ts';
+import type { GitCredential, TokenAccess } from '../api/schemas.ts';
 import { X1Error } from '../support/errors.ts';
 import { oneLine } from '../support/text.ts';
 import { basicAuthorization } from '../support/tokens.ts';
@@ -20,10 +20,13 @@ export class RepoMoved extends X1Error {
 }
 
 /** Sends git requests to one repo's URL on a forge, adding the credential if there is one. */
-export function forgeUpstream(repoUrl: string, credential: () => Promise<GitCredential | undefined>): Upstream {
+export function forgeUpstream(
+  repoUrl: string,
+  credential: (access: TokenAccess) => Promise<GitCredential | undefined>,
+): Upstream {
   return async (request) => {
     const { service, body, signal } = request;
-    const secret = await credential();
+    const secret = await credential(service === 'git-receive-pack' ? 'write' : 'read');
     const authorization = secret && basicAuthorization(secret.username, secret.token);
     const url = new URL(body ? `${repoUrl}/${service}` : `${repoUrl}/info/refs?service=${service}`);
     const response = await send({

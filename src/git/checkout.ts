@@ -1,8 +1,10 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { readFileIfPresent } from '../support/files.ts';
-import { parseConfigRecord } from './config.ts';
+import { type ConfigEntry, parseConfigRecord } from './config.ts';
+import { parseRemote, type Remote } from './remote.ts';
 import { git } from './run.ts';
+import { applyInsteadOf } from './user-config.ts';
 
 /**
  * A working tree that an agent can write, or once could. Its config can name programs for git to run, so
@@ -36,4 +38,13 @@ export async function readCheckoutConfig(
   const file = join(checkout.commonDir, 'config');
   const records = await git(['config', '--file', file, '--no-includes', '--list', '-z'], { signal });
   return new Map(records.split('\0').filter(Boolean).map(parseConfigRecord));
+}
+
+/** The checkout's origin as it is written, and the address that this stands for under the user's own shortcuts. */
+export async function originOfCheckout(
+  checkout: Checkout,
+  userConfig: readonly ConfigEntry[] = [],
+): Promise<{ written: string; remote: Remote | undefined } | undefined> {
+  const written = (await readCheckoutConfig(checkout)).get('remote.origin.url');
+  return written ? { written, remote: parseRemote(applyInsteadOf(written, userConfig)) } : undefined;
 }

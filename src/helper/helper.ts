@@ -1,7 +1,7 @@
 import type { Readable, Writable } from 'node:stream';
 import { denied, explain, failed } from '../support/errors.ts';
-import { canCarryCredential } from '../support/loopback.ts';
-import { signed } from '../support/text.ts';
+import { canCarryCredential, isLoopback } from '../support/loopback.ts';
+import { hasControlCharacter, signed } from '../support/text.ts';
 import {
   type Credential,
   type CredentialRequest,
@@ -11,7 +11,7 @@ import {
   requestFrom,
   requestTooLarge,
 } from './protocol.ts';
-import { callSidecar } from './sidecar-client.ts';
+import { callSidecar, sidecarUrl } from './sidecar-client.ts';
 
 export interface HelperIo {
   stdin: Readable;
@@ -36,6 +36,20 @@ export async function runHelper(operation: string | undefined, io: HelperIo): Pr
   }
 }
 
+/** A bare token, as gh wants it. Without a host or a path, the sidecar answers only if there is no doubt. */
+export async function fetchToken(request: CredentialRequest, env: NodeJS.ProcessEnv): Promise<string> {
+  if (request.host !== undefined && !sidecarCovers(request, env)) {
+    throw denied(`the sidecar has no token for ${request.host}`, 'If it has, add the host to X1_CREDENTIAL_HOSTS.');
+  }
+  const { token } = await callSidecar(env, {
+    method: 'GET',
+    path: '/git/credential',
+    query: { ...request, format: 'token' },
+  });
+  if (typeof token !== 'string' || hasControlCharacter(token)) throw failed('the sidecar sent no usable token');
+  return token;
+}
+
 async function fetchCredential(request: CredentialRequest, env: NodeJS.ProcessEnv): Promise<Credential> {
   const reply = await callSidecar(env, { method: 'GET', path: '/git/credential', query: { ...request } });
   const { username, password, password_expiry_utc: expiry } = reply;
@@ -50,6 +64,8 @@ function sidecarCovers(request: CredentialRequest, env: NodeJS.ProcessEnv): bool
   if (!URL.canParse(address)) return false;
   const url = new URL(address);
   const hosts = (env.X1_CREDENTIAL_HOSTS || 'github.com').toLowerCase().split(/[\s,]+/);
+  // Git asks about the sidecar's own address when that is its gateway.
+  if (isLoopback(url.hostname) && url.port === sidecarUrl(env).port) return true;
   if (!hosts.includes(url.host) || url.href !== `${url.origin}/`) return false;
   if (!canCarryCredential(url))
     throw denied(`no credential is sent to ${url.host} over plain HTTP`, 'Use its https:// URL.');

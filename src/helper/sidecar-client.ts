@@ -12,11 +12,15 @@ export interface SidecarCall {
   body?: unknown;
 }
 
+export function sidecarUrl(env: NodeJS.ProcessEnv): URL {
+  const url = env.SIDECAR_URL || 'http://localhost:9090';
+  if (!url.startsWith('http://') || !URL.canParse(url)) throw badInput('SIDECAR_URL is not an http:// address');
+  return new URL(url);
+}
+
 /** Calls the sidecar that the environment names, never through a proxy. A refusal is thrown with its reason. */
 export async function callSidecar(env: NodeJS.ProcessEnv, call: SidecarCall): Promise<Record<string, unknown>> {
-  const base = env.SIDECAR_URL || 'http://localhost:9090';
-  if (!base.startsWith('http://') || !URL.canParse(base)) throw badInput('SIDECAR_URL is not an http:// address');
-  const url = new URL(call.path, base);
+  const url = new URL(call.path, sidecarUrl(env));
   for (const [name, value] of Object.entries(call.query ?? {})) if (value) url.searchParams.set(name, value);
   const headers = {
     ...(env.X1_SESSION_KEY ? { authorization: `Bearer ${env.X1_SESSION_KEY}` } : {}),

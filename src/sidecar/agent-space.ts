@@ -8,14 +8,13 @@ import { writeGitSetup } from './git-setup.ts';
 import { refreshPeriodically } from './refresh-loop.ts';
 import type { Sidecar } from './server.ts';
 import { attachedRepo, cloneUrl } from './session.ts';
-import { type Mount, mountRepo } from './workspace.ts';
-
-const PARALLEL_CLONES = 4;
+import { tokenModeWarnings } from './token-mode.ts';
+import { type Mount, mountRepo, PARALLEL_CLONES } from './workspace.ts';
 
 export interface SpaceOptions {
   workspace: string;
   /** The checkout that the session works in, in place of cloning. */
-  inPlace?: Omit<Mount, 'repo'> | undefined;
+  inPlace?: Pick<Mount, 'checkout' | 'keptOrigin'> | undefined;
   helperPath: string;
   /** Zero turns the refresh off. */
   refreshMs: number;
@@ -40,7 +39,7 @@ export async function prepareAgentSpace(sidecar: Sidecar, options: SpaceOptions)
   const { repos } = session.lastKnown;
   const mount = async (repo: SessionRepo): Promise<Mount> =>
     inPlace
-      ? { repo, ...inPlace }
+      ? { repo, ...inPlace, refreshable: true }
       : mountRepo(sidecar, repo, {
           workspace,
           signal,
@@ -48,7 +47,11 @@ export async function prepareAgentSpace(sidecar: Sidecar, options: SpaceOptions)
         });
   const [mounts, userConfig] = await Promise.all([mapLimited(repos, PARALLEL_CLONES, mount), readUserConfig()]);
 
-  const tokens = await mapLimited(repos, PARALLEL_CLONES, async (repo) => (await session.credentials.get(repo)).token);
+  const tokens = await mapLimited(
+    repos,
+    PARALLEL_CLONES,
+    async (repo) => (await session.credentials.get(repo, 'read')).token,
+  );
   const secrets = [...options.secrets, ...tokens];
   const aliases = new Map<string, string>();
   for (const { repo, checkout, keptOrigin } of mounts) {
@@ -67,14 +70,14 @@ export async function prepareAgentSpace(sidecar: Sidecar, options: SpaceOptions)
     }
   }
 
-  const env = {
-    ...withoutCredentials(process.env, secrets),
-    ...writeGitSetup(sidecar, { helperPath: options.helperPath, userConfig, aliases, secrets }),
-    ...sessionVariables(sidecar, workspace, process.env),
-  };
-  // A `.git` file in a mount could name any repository of the user's, which is not for x1 to write.
-  const refreshed = mounts.filter(({ checkout }) => inPlace || checkout.commonDir === join(checkout.root, '.git'));
-  const idle =
-    options.refreshMs > 0 ? refreshPeriodically(sidecar, refreshed, options.refreshMs, signal) : Promise.resolve();
-  return { mounts, env, idle };
+  const gitVariables = writeGitSetup(sidecar, { helperPath: options.helperPath, userConfig, aliases, secrets });
+  const environmentFor = (parent: NodeJS.ProcessEnv): NodeJS.ProcessEnv => ({
+    ...withoutCredentials(parent, secrets),
+    ...gitVariables,
+    ...sessionVariables(sidecar, workspace, parent),
+  });
+  sidecar.session.environmentFor = environmentFor;
+  if (sidecar.session.mode === 'token') for (const warning of await tokenModeWarnings(session)) options.warn(warning);
+  const idle = refreshPeriodically(sidecar, mounts, options.refreshMs, signal);
+  return { mounts, env: environmentFor(process.env), idle };
 }

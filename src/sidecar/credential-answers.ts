@@ -4,31 +4,74 @@ import type { Credential, CredentialRequest } from '../helper/protocol.ts';
 import { pickLimits } from '../policy/limits.ts';
 import { cleanRepoName } from '../policy/repo-name.ts';
 import { X1Error } from '../support/errors.ts';
+import { isLoopback } from '../support/loopback.ts';
 import { attachedRepo, type Session } from './session.ts';
+import { forgeTokenFor } from './token-mode.ts';
 
-/** Answers git's credential questions. The answer is the session key: the forge's token never leaves the gateway. */
-export async function answerCredential(
-  session: Session,
-  sidecarUrl: string,
-  request: CredentialRequest,
-): Promise<Credential> {
-  const key = { username: 'x1', password: session.key };
-  if (`${request.protocol}://${request.host}` === sidecarUrl) return key;
-  // The key gives nothing by itself, so it can be handed out on old knowledge. A refusal cannot.
-  try {
-    repoAskedFor(session, session.lastKnown, request);
-  } catch {
-    repoAskedFor(session, await session.current(), request);
+/** Answers a sidecar's credential questions: with the session key in gateway mode, and else with a forge token. */
+export class CredentialDesk {
+  private readonly session: Session;
+  private readonly port: () => number;
+
+  constructor(session: Session, port: () => number) {
+    this.session = session;
+    this.port = port;
   }
-  return key;
+
+  async answer(request: CredentialRequest): Promise<Credential> {
+    const { session } = this;
+    if (session.mode === 'token')
+      return forgeTokenFor(session, reposAskedFor(session, await session.current(), request));
+    const key = { username: 'x1', password: session.key };
+    if (request.host === undefined || this.isGateway(request.host)) return key;
+    // The key gives nothing by itself, so it can be handed out on old knowledge. A refusal cannot.
+    try {
+      reposAskedFor(session, session.lastKnown, request);
+    } catch {
+      reposAskedFor(session, await session.current(), request);
+    }
+    return key;
+  }
+
+  /** Git says so when the forge rejected a credential. */
+  erase(request: CredentialRequest): void {
+    try {
+      for (const repo of reposAskedFor(this.session, this.session.lastKnown, request))
+        this.session.credentials.drop(repo);
+    } catch {
+      // What was never handed out needs no dropping.
+    }
+  }
+
+  private isGateway(host: string): boolean {
+    const [, hostname = '', port] = /^(.*):(\d+)$/.exec(host) ?? [];
+    return isLoopback(hostname) && Number(port) === this.port();
+  }
 }
 
-function repoAskedFor(session: Session, state: SessionState, request: CredentialRequest): SessionRepo {
+/** The repo that git asks about or, when it names no path, all that it could mean. */
+function reposAskedFor(
+  session: Session,
+  state: SessionState,
+  asked: CredentialRequest,
+): [SessionRepo, ...SessionRepo[]] {
+  const [anyRepo] = state.repos;
+  if (!anyRepo)
+    throw refusal(
+      'push_denied',
+      'this session has no repo attached',
+      'To allow it, an operator runs `x1 attachment add`.',
+    );
+  // x1agent's own helper and its gh shim send no protocol, or no host at all.
+  const usual = new URL(
+    state.repos.find((repo) => new URL(repo.forge_url).host === asked.host)?.forge_url ?? anyRepo.forge_url,
+  );
+  const request = { ...asked, protocol: asked.protocol ?? usual.protocol.slice(0, -1), host: asked.host ?? usual.host };
   const remote = remoteOf(request);
   const onHost = state.repos.filter(
     (repo) => remote && repo.forge_url.startsWith(`${remote.scheme}:`) && isOnHost(remote, repo.forge_url),
   );
-  const [first] = onHost;
+  const [first, ...others] = onHost;
   if (!remote || !first) {
     throw refusal(
       'host_not_covered',
@@ -38,17 +81,17 @@ function repoAskedFor(session: Session, state: SessionState, request: Credential
   }
   if (request.path === undefined) {
     const allowed = (repo: SessionRepo): string => JSON.stringify([repo.installation_id, pickLimits(repo)]);
-    if (onHost.every((repo) => allowed(repo) === allowed(first))) return first;
+    if (onHost.every((repo) => allowed(repo) === allowed(first))) return [first, ...others];
     throw refusal(
-      'path_required',
+      'push_denied',
       `git did not say which repo on ${request.host} it wants, and this session's repos differ in what they allow`,
       'Make it say so: git config credential.useHttpPath true',
     );
   }
   const repo = attachedRepo(state, remote);
-  if (repo) return repo;
+  if (repo) return [repo];
   const name = cleanRepoName(remote.path) ?? remote.path;
-  throw refusal('repo_not_attached', `${name} is not attached to this session`, session.adviceFor(name, undefined, {}));
+  throw refusal('push_denied', `${name} is not attached to this session`, session.adviceFor(name, undefined, {}));
 }
 
 /** Git decodes the path before it asks, so it is encoded again. The host must be nothing but a host. */

@@ -1,4 +1,5 @@
-import type { GitCredential, SessionRepo } from '../api/schemas.ts';
+import type { GitCredential, SessionRepo, TokenAccess } from '../api/schemas.ts';
+import { failed } from '../support/errors.ts';
 import type { SessionSource } from './source.ts';
 
 /** Long enough for a transfer that starts now to pass the forge's check. */
@@ -19,16 +20,16 @@ export class CredentialCache {
     this.source = source;
   }
 
-  get(repo: SessionRepo): Promise<GitCredential> {
-    const known = this.entries.get(keyOf(repo));
+  get(repo: SessionRepo, access: TokenAccess): Promise<GitCredential> {
+    const known = this.entries.get(keyOf(repo, access));
     if (known?.version === repo.credential_version && Date.now() < known.renewAt) return known.credential;
 
     const entry: Entry = {
       version: repo.credential_version,
-      credential: this.source.credential(repo),
+      credential: this.request(repo, access),
       renewAt: Infinity,
     };
-    this.entries.set(keyOf(repo), entry);
+    this.entries.set(keyOf(repo, access), entry);
     entry.credential.then(
       ({ expires_at }) => {
         if (expires_at) entry.renewAt = Date.parse(expires_at) - RENEW_BEFORE_MS;
@@ -41,10 +42,18 @@ export class CredentialCache {
   }
 
   drop(repo: SessionRepo): void {
-    this.entries.delete(keyOf(repo));
+    for (const access of ['read', 'write'] as const) this.entries.delete(keyOf(repo, access));
+  }
+
+  private async request(repo: SessionRepo, access: TokenAccess): Promise<GitCredential> {
+    const credential = await this.source.credential(repo, access);
+    if (credential.forge_url !== undefined && credential.forge_url !== repo.forge_url) {
+      throw failed(`the credential is for ${credential.forge_url}, so it is not used for ${repo.forge_url}`);
+    }
+    return credential;
   }
 }
 
-function keyOf(repo: SessionRepo): string {
-  return `${repo.installation_id} ${repo.repo_full_name}`;
+function keyOf(repo: SessionRepo, access: TokenAccess): string {
+  return `${repo.installation_id} ${repo.repo_full_name} ${access}`;
 }

@@ -1,8 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:net';
 import {
-  type Credential,
-  type CredentialRequest,
   formatCredential,
   MAX_REQUEST_BYTES,
   parseAttributes,
@@ -11,6 +9,7 @@ import {
 } from '../helper/protocol.ts';
 import { explain } from '../support/errors.ts';
 import { signed } from '../support/text.ts';
+import type { CredentialDesk } from './credential-answers.ts';
 
 const IDLE_MS = 30_000;
 
@@ -18,15 +17,15 @@ const IDLE_MS = 30_000;
  * The helper's fast path: speaks the protocol of git-credential-cache--daemon, so that git's own client can
  * ask. The socket's folder is private, which is what authenticates the caller.
  */
-export async function serveCredentialSocket(
-  path: string,
-  answer: (request: CredentialRequest) => Promise<Credential>,
-): Promise<Server> {
+export async function serveCredentialSocket(path: string, desk: CredentialDesk): Promise<Server> {
   const replyTo = async (received: Buffer): Promise<string> => {
     try {
       if (received.length > MAX_REQUEST_BYTES) throw requestTooLarge();
       const text = received.toString();
-      return text.startsWith('action=get\n') ? formatCredential(await answer(requestFrom(parseAttributes(text)))) : '';
+      const request = requestFrom(parseAttributes(text));
+      if (text.startsWith('action=get\n')) return formatCredential(await desk.answer(request));
+      desk.erase(request);
+      return '';
     } catch (error) {
       return `refusal=${signed(explain(error))}\n`;
     }

@@ -4,9 +4,11 @@ import {
   type GitCredential,
   gitCredentialSchema,
   okSchema,
+  type SessionPlace,
   type SessionRepo,
   type SessionState,
   sessionStateSchema,
+  type TokenAccess,
 } from '../api/schemas.ts';
 import type { GitEvent } from '../gateway/grant.ts';
 import { codeOf, failed, messageOf } from '../support/errors.ts';
@@ -14,6 +16,7 @@ import type { SessionSource } from './source.ts';
 
 /** A session on the emulator, reached with a token that is good for that session alone. */
 export class EmulatorSource implements SessionSource {
+  readonly canNarrow = true;
   private readonly api: ApiClient;
 
   constructor(url: string, sidecarToken: string) {
@@ -30,11 +33,11 @@ export class EmulatorSource implements SessionSource {
     });
   }
 
-  credential(repo: SessionRepo): Promise<GitCredential> {
+  credential(repo: SessionRepo, access: TokenAccess): Promise<GitCredential> {
     const query = {
       installation_id: repo.installation_id,
       repo: repo.repo_full_name,
-      version: repo.credential_version,
+      access,
     };
     return this.api.get('/api/internal/git-credential', gitCredentialSchema, query);
   }
@@ -44,8 +47,8 @@ export class EmulatorSource implements SessionSource {
   }
 
   /** Names this process, so that the emulator can tell when it has died. */
-  async begin(): Promise<void> {
-    await this.api.call('POST', '/api/internal/session/begin', okSchema, { host: hostname(), pid: process.pid });
+  async begin(place: SessionPlace): Promise<void> {
+    await this.api.call('POST', '/api/internal/session/begin', okSchema, { host: hostname(), pid: process.pid, place });
   }
 
   async end(errorMessage: string | undefined): Promise<void> {

@@ -104,7 +104,7 @@ export class GitRouter {
     const notice = sameRepo(name, askedName) ? undefined : `${askedName} has moved to ${name}`;
     const forge = forgeUpstream(
       moved?.url ?? `${forgeUrl}/${name}.git`,
-      async () => repo && session.credentials.get(repo),
+      async (access) => repo && session.credentials.get(repo, access),
     );
     const upstream: Upstream = (request) =>
       forge(request).catch((error: unknown) => {
@@ -139,7 +139,8 @@ export class GitRouter {
       return denied(notice ? `${notice}\n${reason}` : reason, this.session.adviceFor(name, undefined, {}));
     }
     this.session.credentials.drop(repo);
-    const fix = `If the token is at fault, an operator replaces it: x1 forge add ${repo.forge} --replace ...`;
+    const fix =
+      repo.forge && `If the token is at fault, an operator replaces it: x1 forge add ${repo.forge} --replace ...`;
     if (error.status === 404)
       return failed(`${name} does not exist, or the forge's credential cannot see it (${error.message})`, fix);
     return failed(`the forge refused its credential for ${name} (${error.message})`, fix);

@@ -9,15 +9,15 @@ import { gatewayAccess, type Mount } from './workspace.ts';
 
 const REFRESH_TIMEOUT_MS = 10 * 60_000;
 
-/** Keeps each checkout's remote-tracking refs current until `signal` fires. */
+/** Keeps each checkout's remote-tracking refs current until `signal` fires. An interval of zero means never. */
 export async function refreshPeriodically(
   sidecar: Sidecar,
   mounts: readonly Mount[],
   intervalMs: number,
   signal: AbortSignal,
 ): Promise<void> {
-  while (await sleep(intervalMs, true, { signal }).catch(() => false)) {
-    for (const { repo, checkout } of mounts) {
+  while (intervalMs > 0 && (await sleep(intervalMs, true, { signal }).catch(() => false))) {
+    for (const { repo, checkout } of mounts.filter(({ refreshable }) => refreshable)) {
       try {
         await refreshRemoteRefs(checkout, {
           url: cloneUrl(repo),

@@ -1,30 +1,54 @@
 import { Hono } from 'hono';
-import { type Credential, type CredentialRequest, formatCredential } from '../helper/protocol.ts';
-import { messageOf, X1Error } from '../support/errors.ts';
+import { bodyLimit } from 'hono/body-limit';
+import * as z from 'zod/mini';
+import { formatCredential } from '../helper/protocol.ts';
+import { denied, messageOf, X1Error } from '../support/errors.ts';
 import { presentedToken, sameToken } from '../support/tokens.ts';
+import type { CredentialDesk } from './credential-answers.ts';
 import type { Session } from './session.ts';
 
-/** The sidecar's JSON routes. */
-export function sidecarRoutes(session: Session, answer: (request: CredentialRequest) => Promise<Credential>): Hono {
+const MAX_BODY_BYTES = 4 * 1024 * 1024;
+
+/** The sidecar's JSON routes. In a pod they need no key, as on x1agent: the pod's network is the boundary. */
+export function sidecarRoutes(session: Session, desk: CredentialDesk, inPod: boolean): Hono {
   const app = new Hono();
   app.get('/health', (c) => c.text('ok'));
   app.use(async (c, next) => {
-    if (sameToken(presentedToken(c.req.header('authorization')), session.key)) return next();
+    // A web page can reach loopback too, but cannot hide that it is one.
+    const open = inPod && c.req.header('origin') === undefined;
+    if (open || sameToken(presentedToken(c.req.header('authorization')), session.key)) return next();
     return c.json({ error: 'unauthorized', message: 'the sidecar needs the key of its session' }, 401);
   });
+  app.post('*', bodyLimit({ maxSize: MAX_BODY_BYTES, onError: (c) => c.json({ error: 'body_too_large' }, 413) }));
 
   app.get('/git/credential', async (c) => {
-    const { protocol, host, path } = c.req.query();
-    const credential = await answer({ protocol, host, path });
+    const { protocol, host, path, format } = c.req.query();
+    if (format === 'token' && session.mode === 'gateway') {
+      throw denied(
+        'in gateway mode, no forge token leaves the sidecar',
+        'For a real token, start the session with --credentials token.',
+      );
+    }
+    const credential = await desk.answer({ protocol, host, path });
+    // This throws on a value that could add a line to git's protocol.
     formatCredential(credential);
-    return c.json(credential);
+    return c.json(format === 'token' ? { token: credential.password } : credential);
   });
-  app.delete('/git/credential', (c) => c.json({ ok: true }));
+  app.delete('/git/credential', (c) => {
+    const { protocol, host, path } = c.req.query();
+    desk.erase({ protocol, host, path });
+    return c.json({ ok: true });
+  });
+
+  app.post('/session/environment', async (c) => {
+    const parent = z.record(z.string(), z.string()).parse(await c.req.json());
+    return session.environmentFor ? c.json(session.environmentFor(parent)) : c.notFound();
+  });
 
   app.notFound((c) => c.json({ error: 'not_found' }, 404));
   app.onError((error, c) => {
     const known = error instanceof X1Error ? error : undefined;
-    const body = { error: known?.code ?? 'failed', message: messageOf(error), fix: known?.fix };
+    const body = { error: known?.code ?? known?.kind ?? 'failed', message: messageOf(error), fix: known?.fix };
     return c.json(body, known && known.kind !== 'failed' ? 403 : 502);
   });
   return app;

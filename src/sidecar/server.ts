@@ -3,9 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { getRequestListener } from '@hono/node-server';
 import { parseGitRoute } from '../gateway/route.ts';
-import type { Credential, CredentialRequest } from '../helper/protocol.ts';
 import { listen } from '../support/server.ts';
-import { answerCredential } from './credential-answers.ts';
+import { CredentialDesk } from './credential-answers.ts';
 import { serveCredentialSocket } from './credential-socket.ts';
 import { GitRouter } from './git-route.ts';
 import { sidecarRoutes } from './routes.ts';
@@ -24,10 +23,10 @@ export interface Sidecar {
   close(): Promise<void>;
 }
 
-export async function startSidecar(session: Session, port = 0): Promise<Sidecar> {
-  const answer = (request: CredentialRequest): Promise<Credential> => answerCredential(session, listener.url, request);
+export async function startSidecar(session: Session, { port = 0, inPod = false } = {}): Promise<Sidecar> {
+  const desk: CredentialDesk = new CredentialDesk(session, () => listener.port);
   const gitRouter = new GitRouter(session);
-  const serveJson = getRequestListener(sidecarRoutes(session, answer).fetch, { overrideGlobalObjects: true });
+  const serveJson = getRequestListener(sidecarRoutes(session, desk, inPod).fetch);
   const listener = await listen(port, (request, response) => {
     const route = parseGitRoute(request);
     return route ? gitRouter.serve(request, response, route) : serveJson(request, response);
@@ -36,7 +35,7 @@ export async function startSidecar(session: Session, port = 0): Promise<Sidecar>
   const hasSockets = process.platform !== 'win32';
   const dir = mkdtempSync(join(hasSockets && tmpdir().length > MAX_TMPDIR_LENGTH ? '/tmp' : tmpdir(), 'x1-session-'));
   const socketPath = hasSockets ? join(dir, 'socket') : undefined;
-  const socket = socketPath ? await serveCredentialSocket(socketPath, answer) : undefined;
+  const socket = socketPath ? await serveCredentialSocket(socketPath, desk) : undefined;
 
   return {
     url: listener.url,

@@ -1,4 +1,4 @@
-import type { SessionRepo, SessionState } from '../api/schemas.ts';
+import type { CredentialMode, SessionRepo, SessionState } from '../api/schemas.ts';
 import { type Remote, repoOnForge } from '../git/remote.ts';
 import type { Limits } from '../policy/access.ts';
 import { limitArguments, pickLimits } from '../policy/limits.ts';
@@ -13,20 +13,25 @@ export class Session {
   /** All that the agent holds. It opens this sidecar and nothing else, and dies with it. */
   readonly key = randomToken('x1s');
   readonly source: SessionSource;
+  readonly mode: CredentialMode;
   readonly credentials: CredentialCache;
   /** Every forge that has had an attachment. One that loses its last is still judged here. */
   readonly forgeUrls = new Set<string>();
   /** The state at the last look-up. No verdict that gives access may rest on it. */
   lastKnown: SessionState;
 
-  private constructor(source: SessionSource, state: SessionState) {
+  /** Turns a shell's environment into one for this session. Set once the workspace is ready. */
+  environmentFor: ((parent: NodeJS.ProcessEnv) => NodeJS.ProcessEnv) | undefined;
+
+  private constructor(source: SessionSource, mode: CredentialMode, state: SessionState) {
     this.source = source;
+    this.mode = mode;
     this.credentials = new CredentialCache(source);
     this.lastKnown = this.remember(state);
   }
 
-  static async open(source: SessionSource): Promise<Session> {
-    return new Session(source, await source.state());
+  static async open(source: SessionSource, mode: CredentialMode): Promise<Session> {
+    return new Session(source, mode, await source.state());
   }
 
   async current(): Promise<SessionState> {

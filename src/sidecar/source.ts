@@ -1,10 +1,12 @@
-import type { GitCredential, SessionRepo, SessionState } from '../api/schemas.ts';
+import type { GitCredential, SessionRepo, SessionState, TokenAccess } from '../api/schemas.ts';
 import type { GitEvent } from '../gateway/grant.ts';
 
 /** What a sidecar needs from the API behind it. */
 export interface SessionSource {
+  /** False when it is no use asking for a token that can only read. */
+  readonly canNarrow: boolean;
   /** The session as it is now. Throws when that cannot be known, or when the session has ended. */
   state(): Promise<SessionState>;
-  credential(repo: SessionRepo): Promise<GitCredential>;
+  credential(repo: SessionRepo, access: TokenAccess): Promise<GitCredential>;
   record(event: GitEvent): Promise<void>;
 }

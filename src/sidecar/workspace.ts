@@ -1,9 +1,8 @@
-import { existsSync, mkdirSync, readdirSync, realpathSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdirSync, readdirSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { DEFAULT_BRANCH, type SessionRepo } from '../api/schemas.ts';
-import { type Checkout, checkoutAt, readCheckoutConfig } from '../git/checkout.ts';
-import type { ConfigEntry } from '../git/config.ts';
-import { parseRemote } from '../git/remote.ts';
+import { type Checkout, checkoutAt, originOfCheckout } from '../git/checkout.ts';
+import { type ConfigEntry, renderConfig } from '../git/config.ts';
 import { type GitOptions, git, tryGit } from '../git/run.ts';
 import { parseMountPath } from '../policy/mount-path.ts';
 import { cleanRepoName } from '../policy/repo-name.ts';
@@ -13,17 +12,24 @@ import { gatewayUrl } from './gateway-urls.ts';
 import type { Sidecar } from './server.ts';
 import { cloneUrl } from './session.ts';
 
+export const PARALLEL_CLONES = 4;
+
 /** A repo of the session and its working tree. */
 export interface Mount {
   repo: SessionRepo;
   checkout: Checkout;
   /** The checkout's own `origin`, when it was there before the session. */
-  keptOrigin?: string;
+  keptOrigin?: string | undefined;
+  refreshable: boolean;
 }
 
 export interface CloneOptions {
   workspace: string;
   signal: AbortSignal;
+  /** Commits a branch; all by default. */
+  depth?: number | undefined;
+  /** Settings that stay in the clone's own config. */
+  localConfig?: readonly ConfigEntry[] | undefined;
   /** Gets git's latest progress line. */
   onProgress?: ((text: string) => void) | undefined;
 }
@@ -48,9 +54,10 @@ export async function mountRepo(sidecar: Sidecar, repo: SessionRepo, options: Cl
     throw badInput(`${root} holds files but is not a git checkout`, 'Move it away, or choose another --dir.');
   }
 
-  const { signal, onProgress } = options;
+  const { signal, onProgress, depth, localConfig = [] } = options;
+  const shallow = depth ? [`--depth=${depth}`, '--no-single-branch'] : [];
   const settings: GitOptions = { config: gatewayAccess(sidecar, repo), signal };
-  await git(['clone', '--no-checkout', onProgress ? '--progress' : '--quiet', '--', cloneUrl(repo), root], {
+  await git(['clone', '--no-checkout', ...shallow, onProgress ? '--progress' : '--quiet', '--', cloneUrl(repo), root], {
     ...settings,
     onStderr: (text) =>
       onProgress?.(
@@ -64,7 +71,8 @@ export async function mountRepo(sidecar: Sidecar, repo: SessionRepo, options: Cl
     throw failed(`cannot clone ${repo.repo_full_name}: ${reasons.join('\n') || messageOf(error)}`);
   });
   await checkOutBranch(repo.branch, { ...settings, cwd: root });
-  return { repo, checkout: { root, commonDir: join(root, '.git') } };
+  appendFileSync(join(root, '.git', 'config'), renderConfig(localConfig));
+  return { repo, checkout: { root, commonDir: join(root, '.git') }, refreshable: true };
 }
 
 /** Runs in a clone that no agent has seen yet. A branch that the forge lacks starts from its default branch. */
@@ -82,15 +90,21 @@ async function checkOutBranch(branch: string, options: GitOptions): Promise<void
 }
 
 async function keep(repo: SessionRepo, checkout: Checkout): Promise<Mount> {
-  const origin = (await readCheckoutConfig(checkout)).get('remote.origin.url') ?? '';
-  const name = cleanRepoName(parseRemote(origin)?.path ?? '') ?? '';
+  const origin = await originOfCheckout(checkout);
+  const name = cleanRepoName(origin?.remote?.path ?? '') ?? '';
   if (!`/${name.toLowerCase()}`.endsWith(`/${repo.repo_full_name.toLowerCase()}`)) {
     throw badInput(
       `${checkout.root} is a checkout of ${name || 'something else'}, not of ${repo.repo_full_name}`,
       'Move it away, or choose another --dir.',
     );
   }
-  return { repo, checkout, keptOrigin: origin };
+  // A `.git` file could name any repository of the user's, which is not for x1 to write.
+  return {
+    repo,
+    checkout,
+    keptOrigin: origin?.written,
+    refreshable: checkout.commonDir === join(checkout.root, '.git'),
+  };
 }
 
 /** An earlier session may have left a symbolic link on the way. */

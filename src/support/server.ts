@@ -13,14 +13,21 @@ export interface Listener {
   close(graceMs: number): Promise<void>;
 }
 
-/** Serves HTTP on loopback. A foreign Host is refused, which keeps web pages out (DNS rebinding). */
-export async function listen(port: number, handle: RequestHandler): Promise<Listener> {
+export interface ListenOptions {
+  /** Loopback by default. */
+  address?: string | undefined;
+  /** Which Host names are served. Loopback's by default, which keeps web pages out (DNS rebinding). */
+  acceptsHost?: ((hostname: string) => boolean) | undefined;
+}
+
+export async function listen(port: number, handle: RequestHandler, options: ListenOptions = {}): Promise<Listener> {
+  const { address = '127.0.0.1', acceptsHost = isLoopback } = options;
   let closing = false;
   // No limit on a whole request, since a large push takes as long as it takes. Git builds a pack between
   // two requests on one connection, so idle connections are kept for long.
   const server = createServer({ requestTimeout: 0, keepAliveTimeout: 120_000 }, (request, response) => {
     response.once('finish', () => closing && setImmediate(() => server.closeIdleConnections()));
-    if (!isLoopback((request.headers.host ?? '').toLowerCase().replace(/:\d+$/, ''))) {
+    if (!acceptsHost((request.headers.host ?? '').toLowerCase().replace(/:\d+$/, ''))) {
       sendJson(response, 421, { error: 'host_not_allowed' });
       return;
     }
@@ -31,7 +38,7 @@ export async function listen(port: number, handle: RequestHandler): Promise<List
   });
 
   try {
-    await once(server.listen(port, '127.0.0.1'), 'listening');
+    await once(server.listen(port, address), 'listening');
   } catch (error) {
     throw new X1Error('failed', `cannot listen on port ${port}: ${messageOf(error)}`, {
       code: codeOf(error),

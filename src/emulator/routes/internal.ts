@@ -1,5 +1,6 @@
 import { type Context, Hono } from 'hono';
 import * as z from 'zod/mini';
+import { sessionPlaceSchema } from '../../api/schemas.ts';
 import { sameRepo } from '../../policy/repo-name.ts';
 import { sameToken } from '../../support/tokens.ts';
 import { apiError } from '../api-error.ts';
@@ -7,7 +8,7 @@ import type { Emulator } from '../context.ts';
 import { issueCredential } from '../credentials.ts';
 import { sessionState } from '../session-state.ts';
 import { attachmentsOf } from '../store/attachments.ts';
-import { getForge } from '../store/forges.ts';
+import { forgeUrl, getForge } from '../store/forges.ts';
 import { appendEvent, beginSession, endSession, holderOf, isLive, sessionOfSidecar } from '../store/sessions.ts';
 import type { SessionRow } from '../store/tables.ts';
 import { readBody } from './request.ts';
@@ -21,6 +22,8 @@ const eventBody = z.object({
   type: z.string().check(z.startsWith('git.')),
   payload: z.record(z.string(), z.unknown()),
 });
+
+const beginBody = z.object({ host: z.string(), pid: z.int().check(z.positive()), place: sessionPlaceSchema });
 
 function sessionOf(c: Context<FromSidecar>): SessionRow {
   if (!c.var.session) throw apiError(401, 'unauthorized', "this route needs a session's sidecar token");
@@ -45,32 +48,27 @@ export function internalRoutes(emulator: Emulator): Hono<FromSidecar> {
       await next();
     })
     .get('/git-credential', async (c) => {
-      const { installation_id, repo, version } = c.req.query();
+      const { installation_id, repo } = c.req.query();
+      const access = c.req.query('access') === 'read' ? 'read' : 'write';
       if (!installation_id) throw apiError(400, 'missing_installation_id', 'installation_id is missing');
       if (!/^\d{1,9}$/.test(installation_id))
         throw apiError(400, 'bad_installation_id', 'installation_id is not a number');
       const forge = await getForge(db, Number(installation_id));
-      // The sidecar has the forge's URL from an earlier call, and this credential may be for another.
-      if (version !== undefined && version !== String(forge.revision)) {
-        throw apiError(409, 'forge_changed', `forge ${forge.name} was changed during this request`, 'Try again.');
-      }
       const { session } = c.var;
       if (session) {
-        const attached = (await attachmentsOf(db, holderOf(session))).some(
+        const attached = (await attachmentsOf(db, holderOf(session))).find(
           (each) => each.installation_id === forge.id && sameRepo(each.repo_full_name, repo ?? ''),
         );
         if (!attached)
           throw apiError(403, 'repo_not_attached', `${repo ?? 'the repo'} is not attached to this session`);
+        if (access === 'write' && !attached.allow_push) throw apiError(403, 'push_denied', `${repo} is read-only`);
       }
-      return c.json(await issueCredential(emulator, forge, { repo, sessionId: session?.id }));
+      const credential = await issueCredential(emulator, forge, { repo, access, sessionId: session?.id });
+      return c.json({ ...credential, forge_url: forgeUrl(emulator, forge) });
     })
     .get('/session', async (c) => c.json(await sessionState(emulator, sessionOf(c))))
     .post('/session/begin', async (c) => {
-      await beginSession(
-        db,
-        sessionOf(c).id,
-        await readBody(c, z.object({ host: z.string(), pid: z.int().check(z.positive()) })),
-      );
+      await beginSession(db, sessionOf(c).id, await readBody(c, beginBody));
       return c.json({ ok: true });
     })
     .post('/session/events', async (c) => {

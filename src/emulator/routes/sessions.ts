@@ -5,7 +5,15 @@ import { adminOnly, isAdmin, type SignedIn } from '../auth.ts';
 import type { Emulator } from '../context.ts';
 import { attachmentBody, completeAttachment } from '../new-attachment.ts';
 import { attachmentsOf } from '../store/attachments.ts';
-import { createSession, endSession, findSession, isLive, type NewSession, reapSessions } from '../store/sessions.ts';
+import {
+  createSession,
+  endSession,
+  findSession,
+  holderOf,
+  isLive,
+  type NewSession,
+  reapSessions,
+} from '../store/sessions.ts';
 import type { Db, SessionRow } from '../store/tables.ts';
 import { getAgent } from './agents.ts';
 import { integerQuery, limitQuery, readBody } from './request.ts';
@@ -136,7 +144,10 @@ export function sessionRoutes(emulator: Emulator): Hono<SignedIn> {
         );
         return c.json({ deleted, not_found: session_ids.filter((id) => !deleted.includes(id)) });
       })
-      .get('/sessions/:id', async (c) => c.json(await withAgent(await visibleSession(c))))
+      .get('/sessions/:id', async (c) => {
+        const session = await visibleSession(c);
+        return c.json({ ...(await withAgent(session)), repos: await attachmentsOf(db, holderOf(session)) });
+      })
       .get('/sessions/:id/events', events)
       .get('/sessions/:id/children', async (c) => c.json({ session: present(await visibleSession(c)), children: [] }))
       .post('/sessions/:id/cancel', cancel)

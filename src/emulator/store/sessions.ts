@@ -74,7 +74,7 @@ export async function appendEvent(db: Db, sessionId: string, type: string, paylo
     .execute();
 }
 
-export function beginSession(db: Db, id: string, sidecar: { host: string; pid: number }): Promise<void> {
+export function beginSession(db: Db, id: string, sidecar: { host: string; pid: number; place: object }): Promise<void> {
   return db.transaction().execute(async (trx) => {
     await trx
       .updateTable('sessions')
@@ -82,7 +82,7 @@ export function beginSession(db: Db, id: string, sidecar: { host: string; pid: n
       .where('id', '=', id)
       .where('status', 'in', liveStatuses)
       .execute();
-    await appendEvent(trx, id, 'session.started', {});
+    await appendEvent(trx, id, 'session.started', sidecar.place);
   });
 }
 

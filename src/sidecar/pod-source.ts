@@ -1,0 +1,109 @@
+import * as z from 'zod/mini';
+import english from 'zod/v4/locales/en.js';
+import { parseSettings } from '../api/attachments.ts';
+import { ApiClient } from '../api/client.ts';
+import {
+  attachmentSchema,
+  DEFAULT_BRANCH,
+  type GitCredential,
+  gitCredentialSchema,
+  type SessionRepo,
+  type SessionState,
+} from '../api/schemas.ts';
+import { parseForgeUrl } from '../forges/forge.ts';
+import type { GitEvent } from '../gateway/grant.ts';
+import { assertMountIsFree, defaultMountPath } from '../policy/mount-path.ts';
+import { parseRepoName, sameRepo } from '../policy/repo-name.ts';
+import { badInput, messageOf, X1Error } from '../support/errors.ts';
+import type { SessionSource } from './source.ts';
+
+/** Strict, since a misspelt limit must not be dropped. */
+const reposSchema = z.array(
+  z.strictObject({
+    ...attachmentSchema.shape,
+    branch: z.nullish(z.string()),
+    mount_path: z.nullish(z.string()),
+    installation_id: z.nullish(z.int()),
+  }),
+);
+
+/** A session as x1agent describes it to a pod: in variables, fixed at launch. */
+export class PodSource implements SessionSource {
+  readonly canNarrow = false;
+  private readonly api: ApiClient;
+  private readonly session: SessionState;
+  private readonly write: (event: object) => Promise<void>;
+
+  constructor(env: NodeJS.ProcessEnv, forgeUrl: string, write: (event: object) => Promise<void>) {
+    if (!env.SESSION_ID)
+      throw badInput('SESSION_ID is not set', "x1agent sets it in a session's pod. On your own machine, use `x1 run`.");
+    const url = (env.API_URL || 'http://api:30001').replace(/\/+$/, '');
+    if (!URL.canParse(url)) throw badInput('API_URL is not a URL');
+    this.api = new ApiClient({
+      url,
+      credentials: { 'x-internal-token': env.API_INTERNAL_TOKEN ?? '' },
+      trustedNetwork: true,
+    });
+    this.session = {
+      session_id: env.SESSION_ID,
+      agent_slug: env.AGENT_ID || 'AGENT',
+      git_identity: null,
+      repos: reposOf(env, parseForgeUrl(forgeUrl)),
+    };
+    this.write = write;
+  }
+
+  async state(): Promise<SessionState> {
+    return this.session;
+  }
+
+  async credential({ installation_id, repo_full_name }: SessionRepo): Promise<GitCredential> {
+    if (installation_id === undefined)
+      throw new X1Error('failed', `${repo_full_name} has no installation`, { code: 'no_installation' });
+    try {
+      return await this.api.get('/api/internal/git-credential', gitCredentialSchema, { installation_id });
+    } catch (error) {
+      throw new X1Error('failed', `the API gave no credential: ${messageOf(error)}`, {
+        code: 'credential_fetch_failed',
+      });
+    }
+  }
+
+  record({ type, payload }: GitEvent): Promise<void> {
+    return this.write({ timestamp: new Date().toISOString(), session_id: this.session.session_id, type, payload });
+  }
+}
+
+function reposOf(env: NodeJS.ProcessEnv, forge_url: string): SessionRepo[] {
+  let json: unknown;
+  try {
+    json = JSON.parse(env.AGENT_REPOS_JSON?.trim() || '[]');
+  } catch (error) {
+    throw badInput(`AGENT_REPOS_JSON is not JSON: ${messageOf(error)}`);
+  }
+  const parsed = reposSchema.safeParse(json, { error: english().localeError });
+  if (!parsed.success) {
+    throw badInput(
+      parsed.error.issues
+        .map(({ path, message }) => `${['AGENT_REPOS_JSON', ...path].join('.')}: ${message}`)
+        .join('\n'),
+    );
+  }
+
+  const repos: SessionRepo[] = [];
+  for (const entry of parsed.data) {
+    const repo_full_name = parseRepoName(entry.repo_full_name);
+    const place = {
+      branch: entry.branch || DEFAULT_BRANCH,
+      mount_path: entry.mount_path || defaultMountPath(repo_full_name),
+    };
+    const installation_id = entry.installation_id ?? (Number(env.AGENT_INSTALLATION_ID) || undefined);
+    const repo = { ...entry, ...place, repo_full_name, installation_id, forge_url, credential_version: '' };
+    Object.assign(repo, parseSettings(repo));
+    if (repos.some((other) => sameRepo(other.repo_full_name, repo_full_name)))
+      throw badInput(`AGENT_REPOS_JSON names ${repo_full_name} twice`);
+    assertMountIsFree(repo, repos);
+    repos.push(repo);
+  }
+  return repos;
+}
