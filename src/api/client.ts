@@ -1,6 +1,8 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import * as z from 'zod/mini';
 import { badInput, codeOf, type FailureKind, failed, X1Error } from '../support/errors.ts';
 import { readText, send } from './http.ts';
+import { withRetries } from './retry.ts';
 import { type Capabilities, capabilitiesSchema } from './schemas.ts';
 
 export interface Connection {
@@ -9,14 +11,27 @@ export interface Connection {
   credentials: Record<string, string>;
   workspace?: string | undefined;
   trustedNetwork?: boolean;
+  /** How long the server may stay silent. */
+  timeoutMs?: number | undefined;
+  /** Repeats reads and PUTs after a passing failure. Off for sidecars, where git is waiting. */
+  retry?: boolean;
+  /** What to do when the server refuses the credentials. */
+  signInFix?: string;
   /** Called before every write, which it can stop by throwing. */
   beforeWrite?: ((path: string, method: Method) => void) | undefined;
 }
 
 export type Query = Record<string, string | number | boolean | undefined>;
+export interface Answer {
+  status: number;
+  headers: IncomingHttpHeaders;
+  json: unknown;
+}
 type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 
-const TIMEOUT_MS = 20_000;
+export const TIMEOUT_MS = 20_000;
+/** A reply that trickles in never falls silent, so a whole call has a limit too. */
+const TIMEOUTS_PER_CALL = 6;
 const errorSchema = z.object({ error: z.string(), message: z.optional(z.string()), fix: z.optional(z.string()) });
 
 /** Speaks to an x1agent deployment or to the emulator, which serve the same routes. */
@@ -63,27 +78,52 @@ export class ApiClient {
   }
 
   async call<Reply>(method: Method, path: string, schema: z.ZodMiniType<Reply>, body?: unknown): Promise<Reply> {
-    if (method !== 'GET') this.connection.beforeWrite?.(path, method);
-    const url = new URL(this.connection.url + path);
-    const response = await send({
-      method,
-      url,
-      headers: {
-        accept: 'application/json',
-        ...this.connection.credentials,
-        ...(body === undefined ? {} : { 'content-type': 'application/json' }),
-      },
-      body: body === undefined ? undefined : JSON.stringify(body),
-      idleMs: TIMEOUT_MS,
-      trustedNetwork: this.connection.trustedNetwork,
-    });
-    const reply = parseJson(await readText(response, url));
-    if (response.status >= 300) throw failureOf(response.status, reply, url);
-    const parsed = schema.safeParse(reply);
+    const parsed = schema.safeParse((await this.exchange(method, path, body)).json);
     if (!parsed.success) {
+      const url = new URL(this.connection.url + path);
       throw failed(`${url.host} did not answer ${url.pathname} as an x1agent API would`, 'Check the URL of the API.');
     }
     return parsed.data;
+  }
+
+  /** A successful answer with its headers. */
+  async exchange(method: Method, path: string, body?: unknown): Promise<Answer> {
+    const { retry, signInFix, beforeWrite, timeoutMs = TIMEOUT_MS } = this.connection;
+    if (method !== 'GET') beforeWrite?.(path, method);
+    const url = new URL(this.connection.url + path);
+    const attempt = (): Promise<Answer> => this.attempt(method, url, body, timeoutMs);
+    const answer = await (retry && ['GET', 'PUT'].includes(method) ? withRetries(attempt, timeoutMs) : attempt());
+    if (answer.status < 300) return answer;
+    const failure = failureOf(answer.status, answer.json, url);
+    if (answer.status !== 401 || !signInFix) throw failure;
+    throw new X1Error('sign-in', `the token for ${url.host} has expired or is not valid`, {
+      status: 401,
+      code: failure.code,
+      fix: signInFix,
+    });
+  }
+
+  private async attempt(method: Method, url: URL, body: unknown, timeoutMs: number): Promise<Answer> {
+    const signal = AbortSignal.timeout(timeoutMs * TIMEOUTS_PER_CALL);
+    try {
+      const response = await send({
+        method,
+        url,
+        headers: {
+          accept: 'application/json',
+          ...this.connection.credentials,
+          ...(body === undefined ? {} : { 'content-type': 'application/json' }),
+        },
+        body: body === undefined ? undefined : JSON.stringify(body),
+        idleMs: timeoutMs,
+        signal,
+        trustedNetwork: this.connection.trustedNetwork,
+      });
+      return { status: response.status, headers: response.headers, json: parseJson(await readText(response, url)) };
+    } catch (error) {
+      if (!signal.aborted) throw error;
+      throw new X1Error('failed', `${url.host} did not answer in time`, { code: 'unreachable' });
+    }
   }
 }
 
@@ -105,7 +145,10 @@ function parseJson(text: string): unknown {
 
 function failureOf(status: number, reply: unknown, url: URL): X1Error {
   const { data } = errorSchema.safeParse(reply);
-  if (!data) return new X1Error('failed', `${url.host} answered HTTP ${status} to ${url.pathname}`, { status });
+  if (!data) {
+    const fix = status < 400 ? 'Redirects are not followed. Give the final URL of the API.' : undefined;
+    return new X1Error('failed', `${url.host} answered HTTP ${status} to ${url.pathname}`, { status, fix });
+  }
   const message = data.message ?? data.error.replaceAll('_', ' ');
   return new X1Error(kindOf(status), message, { status, code: data.error, fix: data.fix });
 }

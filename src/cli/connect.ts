@@ -1,24 +1,103 @@
-import { getAccount, onlyWorkspace } from '../api/account.ts';
-import { ApiClient } from '../api/client.ts';
-import { badInput, denied, X1Error } from '../support/errors.ts';
+import { getAccount, onlyWorkspace, parseToken } from '../api/account.ts';
+import { ApiClient, type Connection } from '../api/client.ts';
+import { readAddress } from '../emulator/address.ts';
+import { badInput, codeOf, denied, messageOf, X1Error } from '../support/errors.ts';
+import { shellQuote } from '../support/text.ts';
 import type { Installation } from './base-command.ts';
+import { parseDuration } from './flags.ts';
+import { loadSecret, storeOf } from './keychain.ts';
 import { ensureEmulator } from './local-emulator.ts';
+import { getProfile, LOCAL, type Profile, parseApiUrl, profileAt, tokenName } from './profiles.ts';
+
+const LONGEST_TIMEOUT_MS = 3_600_000;
+
+/** A server and the token for it, as the environment and the current profile choose them. */
+export interface SignIn {
+  url: string;
+  token: string;
+  tokenSource: 'X1_TOKEN' | 'keychain' | 'file' | 'emulator';
+  profile: string | null;
+  workspace: string | undefined;
+}
 
 /** The API that commands talk to. */
 export async function connect(installation: Installation): Promise<ApiClient> {
+  const signIn = await currentSignIn(installation);
+  const workspace = signIn.workspace ?? onlyWorkspace(await getAccount(clientFor(signIn)), 'X1_WORKSPACE');
+  return clientFor({ ...signIn, workspace });
+}
+
+export async function currentSignIn({ cli }: Installation): Promise<SignIn> {
   const { X1_API_URL, X1_TOKEN, X1_WORKSPACE } = process.env;
-  if (X1_API_URL && !URL.canParse(X1_API_URL)) throw badInput('X1_API_URL is not a URL');
-  if (X1_API_URL && !X1_TOKEN) throw new X1Error('sign-in', 'X1_API_URL is set without X1_TOKEN');
-  const base = X1_API_URL
-    ? { url: X1_API_URL.replace(/\/+$/, ''), credentials: {} }
-    : (await ensureEmulator(installation.cli)).api.connection;
-  const api = new ApiClient({
-    ...base,
-    ...(X1_TOKEN ? { credentials: { authorization: `Bearer ${X1_TOKEN}` } } : { beforeWrite: guardWrite }),
-    ...(X1_WORKSPACE ? { workspace: X1_WORKSPACE } : {}),
+  const url = X1_API_URL ? parseApiUrl(X1_API_URL, 'X1_API_URL') : undefined;
+  const given = X1_TOKEN ? ({ token: parseToken(X1_TOKEN, 'X1_TOKEN'), tokenSource: 'X1_TOKEN' } as const) : undefined;
+  const workspace = X1_WORKSPACE?.trim().toLowerCase() || undefined;
+  if (url && given) return { url, ...given, profile: null, workspace };
+
+  // A stored token goes only to the URL that it was stored for.
+  const profile = url ? profileAt(url) : getProfile();
+  if (profile) {
+    const credential = given ?? (await storedToken(profile));
+    return { url: profile.url, ...credential, profile: profile.name, workspace: workspace ?? profile.workspace };
+  }
+  const notSignedIn = new X1Error('sign-in', `X1_API_URL names ${url}, where you are not signed in`, {
+    fix: `Set X1_TOKEN, or run: x1 auth login --url ${shellQuote(url ?? '')}`,
   });
-  api.connection.workspace ??= onlyWorkspace(await getAccount(api), 'X1_WORKSPACE');
-  return api;
+  if (url && url !== readAddress()?.url) throw notSignedIn;
+  const { connection } = (await ensureEmulator(cli)).api;
+  if (url && url !== connection.url) throw notSignedIn;
+  const token = connection.credentials.authorization?.replace('Bearer ', '') ?? '';
+  return {
+    url: connection.url,
+    ...(given ?? { token, tokenSource: 'emulator' }),
+    profile: LOCAL,
+    workspace: workspace ?? connection.workspace,
+  };
+}
+
+export function clientFor({ url, token, tokenSource, profile, workspace }: SignIn): ApiClient {
+  const fixes = {
+    X1_TOKEN: 'Give a new token in X1_TOKEN, or unset it and run: x1 auth login',
+    emulator: 'The emulator was restarted. Run the command again.',
+    keychain: signInAgain(profile),
+    file: signInAgain(profile),
+  };
+  return new ApiClient({
+    ...patience(),
+    url,
+    workspace,
+    credentials: { authorization: `Bearer ${token}` },
+    signInFix: fixes[tokenSource],
+    beforeWrite: tokenSource === 'X1_TOKEN' ? undefined : guardWrite,
+  });
+}
+
+export function patience(): Pick<Connection, 'retry' | 'timeoutMs'> {
+  const { X1_API_TIMEOUT } = process.env;
+  if (!X1_API_TIMEOUT) return { retry: true };
+  const unusable = badInput('X1_API_TIMEOUT is not a duration from 1ms to 1h', 'Write it as 30s or 2m.');
+  try {
+    const timeoutMs = parseDuration(X1_API_TIMEOUT);
+    if (timeoutMs > 0 && timeoutMs <= LONGEST_TIMEOUT_MS) return { retry: true, timeoutMs };
+  } catch {
+    // The error below names the variable.
+  }
+  throw unusable;
+}
+
+const signInAgain = (profile: string | null): string => `Sign in with: x1 auth login --profile ${profile}`;
+
+async function storedToken(profile: Profile): Promise<Pick<SignIn, 'token' | 'tokenSource'>> {
+  const name = tokenName(profile);
+  const fix = signInAgain(profile.name);
+  const token = await loadSecret(name).catch((error: unknown) => {
+    if (!codeOf(error)?.startsWith('keychain_')) throw error;
+    throw new X1Error('sign-in', `cannot read the token of ${profile.name}: ${messageOf(error)}`, {
+      fix: `Unlock the keychain, or get a new token. ${fix}`,
+    });
+  });
+  if (!token) throw new X1Error('sign-in', `you are signed out of ${profile.url}`, { fix });
+  return { token, tokenSource: storeOf(name) ?? 'file' };
 }
 
 /** A session may always end itself. */

@@ -1,9 +1,14 @@
 import { join } from 'node:path';
 import { startEmulator } from '../emulator/server.ts';
-import { readFileIfPresent, writePrivateFile } from '../support/files.ts';
+import { codeOf, failed, messageOf } from '../support/errors.ts';
+import { readFileIfPresent } from '../support/files.ts';
 import { stateDir } from '../support/home.ts';
 import { shutdownSignal } from '../support/processes.ts';
 import { announceReady } from './background.ts';
+import { loadSecret, saveSecret } from './keychain.ts';
+import { warn } from './output.ts';
+
+const KEY_NAME = 'emulator-key';
 
 /** Runs the emulator in this process until it is told to stop. */
 export async function serveEmulator(port: number | undefined, onListening: (url: string) => void): Promise<void> {
@@ -20,11 +25,23 @@ export async function serveEmulator(port: number | undefined, onListening: (url:
 /** A generated key stays in the ring behind the given ones, so that what it sealed can still be read. */
 async function loadKeys(generate: () => string): Promise<string> {
   const given = process.env.SECRET_ENCRYPTION_KEYS;
-  const file = join(stateDir(), 'keyring');
-  let generated = readFileIfPresent(file);
+  let generated = await generatedKey().catch((error: unknown) => {
+    if (!codeOf(error)?.startsWith('keychain_')) throw error;
+    if (given) return void warn(`using SECRET_ENCRYPTION_KEYS alone: ${messageOf(error)}`);
+    throw failed(
+      `cannot read the key to the emulator's secrets: ${messageOf(error)}`,
+      'A new key could not read them, so none was made. Start the emulator where the keychain is unlocked and ' +
+        'X1_KEYCHAIN is unset, or give the key in SECRET_ENCRYPTION_KEYS.',
+    );
+  });
   if (!given && !generated) {
     generated = generate();
-    writePrivateFile(file, generated);
+    await saveSecret(KEY_NAME, generated);
   }
   return [given, generated].filter(Boolean).join(',');
+}
+
+async function generatedKey(): Promise<string | undefined> {
+  // Homes made before x1 used the keychain hold the key in this file.
+  return readFileIfPresent(join(stateDir(), 'keyring')) ?? loadSecret(KEY_NAME);
 }

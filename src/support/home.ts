@@ -6,3 +6,9 @@ export function stateDir(): string {
   const { X1_HOME, XDG_STATE_HOME } = process.env;
   return X1_HOME ? resolve(X1_HOME) : join(XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'x1');
 }
+
+/** Where x1 keeps its profiles. */
+export function configDir(): string {
+  const { X1_HOME, XDG_CONFIG_HOME } = process.env;
+  return X1_HOME ? resolve(X1_HOME) : join(XDG_CONFIG_HOME || join(homedir(), '.config'), 'x1');
+}

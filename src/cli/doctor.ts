@@ -1,0 +1,126 @@
+import { existsSync, statSync } from 'node:fs';
+import type { ApiClient } from '../api/client.ts';
+import { discard, send } from '../api/http.ts';
+import { getIdentity } from '../api/identity.ts';
+import { helpersFor, hostsWithX1Helper, isX1Helper, readEffectiveConfig } from '../git/helper-order.ts';
+import { git } from '../git/run.ts';
+import { formatIdentity } from '../identity/identity.ts';
+import { failed, messageOf, X1Error } from '../support/errors.ts';
+import { shellQuote } from '../support/text.ts';
+import type { Installation } from './base-command.ts';
+import { clientFor, currentSignIn } from './connect.ts';
+import { storedSecrets, usesFilesOnly } from './keychain.ts';
+import { callKeytar } from './keytar.ts';
+import { checkSignIn } from './sign-in.ts';
+
+const SIDECAR_TIMEOUT_MS = 5000;
+const installGit = 'Install git 2.39 or later.';
+const setUpGit = 'Run: x1 setup-git';
+
+export interface Check {
+  name: string;
+  status: 'ok' | 'fail' | 'skip';
+  detail: string;
+  fix: string | null;
+}
+type Finding = Omit<Check, 'name'>;
+
+const ok = (detail: string): Finding => ({ status: 'ok', detail, fix: null });
+const skip = (detail: string, fix: string | null = null): Finding => ({ status: 'skip', detail, fix });
+
+/** Yields each check as it ends. A check fails by throwing. */
+export async function* runChecks(installation: Installation): AsyncGenerator<Check> {
+  const gitCheck = await check('git', installGit, checkGit);
+  yield gitCheck;
+  yield await check('helper', 'Repair your git config.', async () =>
+    gitCheck.status === 'ok' ? checkHelper() : skip('needs git'),
+  );
+
+  let api: ApiClient | undefined;
+  yield await check('api', 'Check the URL in `x1 profile list` or X1_API_URL, and your network.', async () => {
+    const signIn = await currentSignIn(installation);
+    const { url, email, workspace, workspaces } = await checkSignIn(signIn);
+    api = clientFor(signIn);
+    if (!workspace) throw failed('no workspace is chosen', `Set X1_WORKSPACE to one of: ${workspaces.join(', ')}`);
+    return ok(`${url} as ${email}, workspace ${workspace}`);
+  });
+  yield await check('keychain', 'Unlock the keychain, and leave X1_KEYCHAIN unset.', checkKeychain);
+  yield await check('sidecar', 'Start a new session with `x1 run`, or correct SIDECAR_URL.', checkSidecar);
+  yield await check('identity', "Run: x1 identity set --name 'Your Name' --email you@example.com", async () => {
+    if (!api) return skip('needs the API');
+    const identity = await getIdentity(api);
+    if (!identity) throw failed("none is set, so your sessions' commits carry a bot's name");
+    return ok(formatIdentity(identity));
+  });
+}
+
+async function check(name: string, usualFix: string, run: () => Promise<Finding>): Promise<Check> {
+  try {
+    return { name, ...(await run()) };
+  } catch (error) {
+    return { name, status: 'fail', detail: messageOf(error), fix: (error instanceof X1Error && error.fix) || usualFix };
+  }
+}
+
+async function checkGit(): Promise<Finding> {
+  const version = await git(['version']);
+  const [major = 0, minor = 0] = (/(\d+)\.(\d+)/.exec(version) ?? []).slice(1).map(Number);
+  if (major < 2 || (major === 2 && minor < 39)) throw failed(`${version} is too old`);
+  return ok(version);
+}
+
+async function checkHelper(): Promise<Finding> {
+  const { X1_CREDENTIAL_HOSTS, SIDECAR_URL } = process.env;
+  const config = await readEffectiveConfig();
+  const named = hostsWithX1Helper(config);
+  const listed = X1_CREDENTIAL_HOSTS?.split(/[\s,]+/).filter(Boolean) ?? [];
+  const hosts = [...new Set([...named, ...listed])];
+  if (hosts.length === 0) hosts.push('github.com');
+  const anywhere = config.some(([key, value = '']) => /^credential\.(.*\.)?helper$/.test(key) && isX1Helper(value));
+  if (!anywhere && !SIDECAR_URL)
+    return skip('not in your git config; `x1 run` sets it for each session', 'For other sidecars, run: x1 setup-git');
+
+  for (const host of hosts) {
+    const { helpers, useHttpPath } = helpersFor(config, host);
+    const ours = helpers.find(isX1Helper);
+    if (!ours) throw failed(`git does not ask x1's helper for ${host}`, setUpGit);
+    // Other helpers are never quoted: an inline one may hold a password.
+    if (helpers[0] !== ours) throw failed(`another helper answers before x1's for ${host}`, setUpGit);
+    if (!helpers.every(isX1Helper)) throw failed(`another helper would store x1's tokens for ${host}`, setUpGit);
+    if (!useHttpPath) throw failed(`useHttpPath is off for ${host}, so the helper is not told the repo`, setUpGit);
+    const [, quoted, bare] = /^!?(?:'(\/[^']*)'|(\/[^\s'"\\$]*))$/.exec(ours) ?? [];
+    const program = quoted ?? bare;
+    if (program && !existsSync(program)) throw failed(`the helper ${program} does not exist`, setUpGit);
+  }
+  return ok(`x1's is the only one for ${hosts.join(', ')}`);
+}
+
+async function checkKeychain(): Promise<Finding> {
+  const secrets = storedSecrets();
+  const exposed = secrets.find(({ file, store }) => store === 'file' && statSync(file).mode & 0o077);
+  if (exposed && process.platform !== 'win32')
+    throw failed(`others can read ${exposed.file}`, `Run: chmod 600 ${shellQuote(exposed.file)}`);
+  const needed = secrets.some(({ store }) => store === 'keychain');
+  if (usesFilesOnly() && !needed) return skip('X1_KEYCHAIN is "file", so secrets are in files that only you can read');
+  try {
+    await callKeytar('getPassword', 'doctor');
+    return ok('the OS keychain answers');
+  } catch (error) {
+    if (needed) throw error;
+    return skip(
+      `${messageOf(error)}, so secrets are in files that only you can read`,
+      'On Linux, a keychain needs libsecret and a Secret Service such as gnome-keyring.',
+    );
+  }
+}
+
+/** Any answer will do: x1agent's newest sidecar serves /health on another port, and says 404 on this one. */
+async function checkSidecar(): Promise<Finding> {
+  const { SIDECAR_URL } = process.env;
+  if (!SIDECAR_URL) return skip('SIDECAR_URL is not set');
+  if (!SIDECAR_URL.startsWith('http://') || !URL.canParse(SIDECAR_URL))
+    throw failed('SIDECAR_URL is not an http:// address');
+  const { origin } = new URL(SIDECAR_URL);
+  discard(await send({ method: 'GET', url: new URL('/health', origin), headers: {}, idleMs: SIDECAR_TIMEOUT_MS }));
+  return ok(`${origin} answers`);
+}

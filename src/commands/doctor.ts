@@ -1,0 +1,31 @@
+import { BaseCommand, jsonFlag } from '../cli/base-command.ts';
+import { type Check, runChecks } from '../cli/doctor.ts';
+import { exitCodes } from '../cli/failure.ts';
+import { paint, printJson } from '../cli/output.ts';
+import { oneLine } from '../support/text.ts';
+
+const colours = { ok: 'green', fail: 'red', skip: 'yellow' } as const;
+
+export default class Doctor extends BaseCommand {
+  static override summary = 'Check git, the helper, the API, the keychain, the sidecar and your identity';
+  static override description = 'Gives the fix for each failure, and exits 1 if there is one. Prints no secret.';
+  static override examples = ['x1 doctor', 'x1 doctor --json'];
+  static override flags = { ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { flags } = await this.parse(Doctor);
+    const checks: Check[] = [];
+    for await (const check of runChecks(this.installation)) {
+      checks.push(check);
+      if (!flags.json) printCheck(check);
+    }
+    if (flags.json) printJson(checks);
+    if (checks.some(({ status }) => status === 'fail')) process.exitCode = exitCodes.failed;
+  }
+}
+
+function printCheck({ name, status, detail, fix }: Check): void {
+  const label = paint(process.stdout)[colours[status]](status.toUpperCase().padEnd(6));
+  process.stdout.write(`${label}${name.padEnd(10)}${oneLine(detail)}\n`);
+  if (fix) process.stdout.write(`${' '.repeat(16)}${oneLine(fix)}\n`);
+}

@@ -1,0 +1,21 @@
+import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { refuseInSession } from '../../cli/connect.ts';
+import { requiredArg } from '../../cli/flags.ts';
+import { say } from '../../cli/output.ts';
+import { useProfile } from '../../cli/profiles.ts';
+import { warnOfOverrides } from '../../cli/sign-in.ts';
+
+export default class ProfileUse extends BaseCommand {
+  static override summary = 'Choose the server that commands use';
+  static override examples = ['x1 profile use work', 'x1 profile use local'];
+  static override args = { name: requiredArg('The profile; local is the emulator') };
+  static override flags = { ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(ProfileUse);
+    refuseInSession();
+    await useProfile(args.name);
+    warnOfOverrides();
+    this.report(flags, { current: args.name }, () => say(`Using profile ${args.name}`));
+  }
+}
