@@ -17,9 +17,10 @@ test('any shell can join a background session, until it is cancelled; resuming k
   expect(result.stderr).toContain('not among the allowed branches');
   expect(forge.refs('acme/app')).toHaveProperty('refs/heads/agent/joined');
 
-  expect((await joined(id, `x1 session cancel ${id}; git fetch`)).stderr).toMatch(
-    /Cancelled session.*\n.*unable to access/,
-  );
+  expect(await joined(id, `x1 session cancel ${id}; git fetch`)).toMatchObject({
+    code: 128,
+    stderr: expect.stringContaining('Cancelled session'),
+  });
   expect(await world.x1(`session env ${id}`)).toMatchObject({ code: 2, stdout: '' });
   expect(readdirSync(world.path('tmp'))).toEqual([]);
 

@@ -112,7 +112,7 @@ describe('fetching', () => {
     expect(refused.stderr).toContain('acme/private is not attached');
     expect(refused.stderr).toContain('x1 attachment add acme/private --agent builder');
     const push = await agent.sh('git -C open push origin HEAD:agent/x');
-    expect(push.stderr).toContain('x1 attachment add acme/open --agent builder --allow-push');
+    expect(push.stderr).toContain('x1 attachment add acme/open --agent builder --forge work --allow-push');
     expect(forge.requests.filter(({ headers }) => headers.authorization)).toEqual([]);
   });
 
@@ -243,6 +243,15 @@ describe('requests that git would not send', () => {
     expect((await post('acme/app', gzipSync(deletion('refs/heads/agent/raw', id)), gzip)).text).toContain(
       'ok refs/heads/agent/raw',
     );
+  });
+
+  test('a capability in a spelling that only the forge would understand does not reach it', async () => {
+    forge.git('acme/app', 'branch', 'agent/caps', 'news');
+    const command = `${forge.refs('acme/app')['refs/heads/news']} ${'0'.repeat(40)} refs/heads/agent/caps`;
+    const body = `${pkt(`${command}\0report-status side-band-64k push-options=1`)}0000${pkt('mr.auto_merge')}0000`;
+    const { text } = await send('acme/app.git/git-receive-pack', { method: 'POST', body });
+    expect(text).toContain('option: \n');
+    expect(text).not.toContain('auto_merge');
   });
 
   test('dumb HTTP and paths that climb out of a repo get no credential', async () => {

@@ -62,13 +62,17 @@ describe('the command', () => {
     await world.must(`git config --global http.extraHeader 'Authorization: withheld'
       git config --global url.http://me:withheld@${forge.host}/.insteadOf work:
       git config --global url.git@127.0.0.1:.pushInsteadOf ${forge.url}/
+      git config --global includeIf.gitdir:ws/.path work.gitconfig
+      git config --file home/work.gitconfig url.http://me:${TOKEN}@${forge.host}/.insteadOf ${forge.url}/acme/../
+      git config --file home/work.gitconfig included.key included-value
       git config --global alias.hi '!echo "a \\"b\\" # c"'`);
     const before = readFileSync(world.path('home/.gitconfig'), 'utf8');
-    const script = `env; git config -l; git hi; git config --global a.b c; git ls-remote work:acme/docs; git -C app push -q origin HEAD:agent/env`;
+    const script = `env; git -C app config -l; git hi; git config --global a.b c; git ls-remote work:acme/docs; git -C app push -q origin HEAD:agent/env`;
     const { code, stdout } = await run(builder, script, { env });
     expect(code).toBe(0);
     expect(stdout).not.toMatch(new RegExp(`withheld|${TOKEN}`));
     expect(stdout).toContain('KEPT=kept');
+    expect(stdout).toContain('included-value');
     expect(stdout).toContain('\na "b" # c\n');
     expect(readFileSync(world.path('home/.gitconfig'), 'utf8')).toBe(before);
     await world.must(
@@ -161,6 +165,20 @@ describe('the workspace', () => {
       stdout: '',
       stderr: expect.stringContaining('acme/missing does not exist'),
     });
+  });
+
+  test('leaves nothing of a clone whose checkout failed', async () => {
+    expect((await run('--repo acme/docs --branch main/x --dir half', 'true')).code).toBe(1);
+    expect(readdirSync(world.path('half'))).toEqual([]);
+  });
+
+  test("warns of a credential in a kept checkout's config, and goes by its first URL", async () => {
+    await world.must(
+      `cd kept/app; git config http.extraHeader 'AUTHORIZATION: basic abc'; git remote set-url --add origin ${forge.url}/acme/docs`,
+    );
+    const { stderr } = await run('', 'true', { cwd: world.path('kept/app') });
+    expect(stderr).toContain('holds a credential');
+    expect(stderr).toContain('acme/app: read-only');
   });
 
   test('refreshes remote refs without touching the tree or running anything from the checkout', async () => {

@@ -44,7 +44,6 @@ async function tour(guide: Guide): Promise<void> {
   await guide.x1(['agent', 'create', 'builder']);
   await guide.x1(['attachment', 'add', 'acme/app', '--agent', 'builder', '--allow-push', '--allow-branch', 'agent/*']);
   await guide.x1(['attachment', 'add', 'acme/docs', '--agent', 'builder']);
-  await guide.x1(['identity', 'set', '--name', 'Demo User', '--email', 'demo@example.com']);
 
   const asAgent = (script: string, refusal?: string): Promise<void> =>
     guide.x1(['run', '--agent', 'builder', '--dir', 'ws', '--', 'sh', '-c', script], refusal);

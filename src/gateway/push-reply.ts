@@ -48,10 +48,10 @@ export class PushReply {
       reader = new PktLineReader(data);
     }
     const lines: string[] = [];
-    if (this.wantsReport) for await (const line of reader.section()) lines.push(line.toString());
+    for await (const line of reader.section()) lines.push(line.toString());
     const statuses = new Map<string, RefResult>();
     for (const line of lines) {
-      const [, status, ref = '', reason] = /^(ok|ng) (\S+)(?: (.*))?/.exec(line) ?? [];
+      const [, status, ref = '', reason] = /^(ok|ng) ([^ \n]+)(?: ([^\n]*))?/.exec(line) ?? [];
       if (status) statuses.set(ref, status === 'ok' ? { ref, ok: true } : { ref, ok: false, reason: reason ?? '' });
     }
     const results = this.head.updates.map(({ ref }) => statuses.get(ref) ?? { ref, ok: false, reason: 'not reported' });
@@ -67,7 +67,7 @@ export class PushReply {
     return this.head.capabilities.includes('side-band-64k');
   }
 
-  private get wantsReport(): boolean {
+  get wantsReport(): boolean {
     return this.head.capabilities.some((capability) => capability.startsWith('report-status'));
   }
 

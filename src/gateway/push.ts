@@ -3,7 +3,7 @@ import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { PktLineReader } from '../git/pkt-line.ts';
 import { judgePush } from '../policy/access.ts';
-import { explain, failed, messageOf } from '../support/errors.ts';
+import { explain, failed, messageOf, X1Error } from '../support/errors.ts';
 import { sendText } from '../support/server.ts';
 import { signed } from '../support/text.ts';
 import { describeRefusals, type Grant, recordRefusal } from './grant.ts';
@@ -39,6 +39,8 @@ export async function servePush(exchange: PushExchange, lookUp: () => Promise<Gr
     // Before a large push, git tries its credential with an empty one.
     if (head.updates.length === 0) return reply.reject(() => '');
 
+    if (!reply.wantsReport) throw failed('a push must ask for report-status, or its outcome could not be recorded');
+
     const grant = await lookUp();
     const refusals = judgePush(grant.access, head);
     const notice = grant.notice ? `${grant.notice}\n` : '';
@@ -68,9 +70,11 @@ async function forward(
   { headers, signal }: PushExchange,
   reply: PushReply,
 ): Promise<void> {
+  let sentWhole = false;
   async function* body(): AsyncGenerator<Buffer> {
     yield encodePushHead(head);
     yield* pack;
+    sentWhole = true;
   }
   // The push has happened by now, so a failure to record its outcome must not hide that from git.
   const recordOutcome = (outcome: Record<string, unknown>): Promise<void> =>
@@ -89,13 +93,17 @@ async function forward(
       signal,
     });
     const { results, report } = await reply.relay(answer.body).catch(() => {
-      throw failed('the forge broke off its answer', 'The push may have landed: fetch to find out.');
+      throw failed('the forge broke off its answer');
     });
     await recordOutcome({ ok: results.every(({ ok }) => ok), results });
     if (grant.notice) reply.say(grant.notice);
     reply.finish(report);
   } catch (error) {
-    await recordOutcome({ ok: false, error: messageOf(error) });
-    throw error;
+    // Once the forge has had the whole push, only its own refusal shows that nothing moved.
+    const unknown = sentWhole && !(error instanceof X1Error && error.status !== undefined && error.status < 500);
+    await recordOutcome({ ok: unknown ? null : false, error: messageOf(error) });
+    throw unknown
+      ? failed(messageOf(error), 'The push may have landed, so it was not sent again. Fetch to find out.')
+      : error;
   }
 }

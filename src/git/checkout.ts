@@ -31,13 +31,10 @@ export function checkoutAround(folder: string): Checkout | undefined {
   return checkoutAt(folder) ?? (dirname(folder) === folder ? undefined : checkoutAround(dirname(folder)));
 }
 
-export async function readCheckoutConfig(
-  checkout: Checkout,
-  signal?: AbortSignal,
-): Promise<Map<string, string | undefined>> {
+export async function readCheckoutConfig(checkout: Checkout, signal?: AbortSignal): Promise<ConfigEntry[]> {
   const file = join(checkout.commonDir, 'config');
   const records = await git(['config', '--file', file, '--no-includes', '--list', '-z'], { signal });
-  return new Map(records.split('\0').filter(Boolean).map(parseConfigRecord));
+  return records.split('\0').filter(Boolean).map(parseConfigRecord);
 }
 
 /** The checkout's origin as it is written, and the address that this stands for under the user's own shortcuts. */
@@ -45,6 +42,7 @@ export async function originOfCheckout(
   checkout: Checkout,
   userConfig: readonly ConfigEntry[] = [],
 ): Promise<{ written: string; remote: Remote | undefined } | undefined> {
-  const written = (await readCheckoutConfig(checkout)).get('remote.origin.url');
+  // Of several URLs, git fetches from the first.
+  const written = (await readCheckoutConfig(checkout)).find(([key]) => key === 'remote.origin.url')?.[1];
   return written ? { written, remote: parseRemote(applyInsteadOf(written, userConfig)) } : undefined;
 }

@@ -22,7 +22,7 @@ const allBranches = '+refs/heads/*:refs/remotes/origin/*';
  */
 export async function refreshRemoteRefs(checkout: Checkout, options: RefreshOptions): Promise<void> {
   assertNoLinks(checkout.commonDir);
-  const settings = await readCheckoutConfig(checkout, options.signal);
+  const settings = new Map(await readCheckoutConfig(checkout, options.signal));
   const gitDir = mkdtempSync(join(options.scratchDir, 'refresh-'));
   try {
     for (const entry of sharedEntries) symlinkSync(join(checkout.commonDir, entry), join(gitDir, entry));

@@ -1,18 +1,23 @@
+import { homedir } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import { type ConfigEntry, parseConfigRecord } from './config.ts';
 import { git } from './run.ts';
 
-/** The user's system and global config as one list. Plain includes are expanded; conditional ones stay. */
-export async function readUserConfig(): Promise<ConfigEntry[]> {
-  const fields = (await git(['config', '--list', '--show-origin', '-z'], { userConfig: true })).split('\0');
+/** The user's system and global config, or one file of theirs, as a list. Plain includes are expanded; conditional ones stay. */
+export async function readUserConfig(file?: string): Promise<ConfigEntry[]> {
+  const source = file === undefined ? [] : ['--file', file, '--includes'];
+  const fields = (await git(['config', ...source, '--list', '--show-origin', '-z'], { userConfig: true })).split('\0');
   const entries: ConfigEntry[] = [];
   for (let at = 0; at + 1 < fields.length; at += 2) {
     const [key, value] = parseConfigRecord(fields[at + 1] ?? '');
     const folder = dirname((fields[at] ?? '').replace(/^file:/, ''));
     if (key === 'include.path') continue;
-    if (key.startsWith('includeif.') && value && !value.startsWith('~')) {
+    if (key.startsWith('includeif.') && value) {
       // Both the path and a `./` condition are relative to the file that holds them.
-      entries.push([key.replace(/(?<=^includeif\.gitdir(\/i)?:)\.\//, () => `${folder}/`), resolve(folder, value)]);
+      entries.push([
+        key.replace(/(?<=^includeif\.gitdir(\/i)?:)\.\//, () => `${folder}/`),
+        resolve(folder, value.replace(/^~(?=\/)/, homedir)),
+      ]);
     } else {
       entries.push([key, value]);
     }

@@ -1,10 +1,11 @@
 import { join } from 'node:path';
 import type { SessionRepo } from '../api/schemas.ts';
+import { readCheckoutConfig } from '../git/checkout.ts';
 import { parseRemote } from '../git/remote.ts';
 import { readUserConfig } from '../git/user-config.ts';
 import { mapLimited } from '../support/concurrency.ts';
 import { sessionVariables, withoutCredentials } from './environment.ts';
-import { writeGitSetup } from './git-setup.ts';
+import { showsCredential, writeGitSetup } from './git-setup.ts';
 import { refreshPeriodically } from './refresh-loop.ts';
 import type { Sidecar } from './server.ts';
 import { attachedRepo, cloneUrl } from './session.ts';
@@ -56,8 +57,8 @@ export async function prepareAgentSpace(sidecar: Sidecar, options: SpaceOptions)
   const aliases = new Map<string, string>();
   for (const { repo, checkout, keptOrigin } of mounts) {
     if (keptOrigin === undefined) continue;
-    if (/^https?:\/\/[^/]*:[^/]*@/.test(keptOrigin) || secrets.some((secret) => keptOrigin.includes(secret))) {
-      options.warn(`the origin in ${join(checkout.commonDir, 'config')} holds a credential, which the agent can read`);
+    if ((await readCheckoutConfig(checkout)).some((entry) => showsCredential(entry, secrets))) {
+      options.warn(`${join(checkout.commonDir, 'config')} holds a credential, which the agent can read`);
     }
     // The forge may have a new address, or the origin may be an SSH alias.
     const remote = parseRemote(keptOrigin);
@@ -66,11 +67,15 @@ export async function prepareAgentSpace(sidecar: Sidecar, options: SpaceOptions)
       attachedRepo(session.lastKnown, remote) !== repo ||
       !/^(https?:\/\/|ssh:\/\/|git@)/.test(keptOrigin)
     ) {
-      aliases.set(keptOrigin, cloneUrl(repo));
+      // Git matches by prefix, so both must end alike, or acme/app would capture acme/app-docs.
+      aliases.set(
+        keptOrigin,
+        /(\.git|\/)$/.test(keptOrigin) ? cloneUrl(repo) : `${repo.forge_url}/${repo.repo_full_name}`,
+      );
     }
   }
 
-  const gitVariables = writeGitSetup(sidecar, { helperPath: options.helperPath, userConfig, aliases, secrets });
+  const gitVariables = await writeGitSetup(sidecar, { helperPath: options.helperPath, userConfig, aliases, secrets });
   const environmentFor = (parent: NodeJS.ProcessEnv): NodeJS.ProcessEnv => ({
     ...withoutCredentials(parent, secrets),
     ...gitVariables,

@@ -91,7 +91,11 @@ function reposAskedFor(
   const repo = attachedRepo(state, remote);
   if (repo) return [repo];
   const name = cleanRepoName(remote.path) ?? remote.path;
-  throw refusal('push_denied', `${name} is not attached to this session`, session.adviceFor(name, undefined, {}));
+  throw refusal(
+    'push_denied',
+    `${name} is not attached to this session`,
+    session.adviceFor(name, undefined, {}, first.forge_url),
+  );
 }
 
 /** Git decodes the path before it asks, so it is encoded again. The host must be nothing but a host. */

@@ -22,6 +22,14 @@ interface Location {
   url: string;
 }
 
+interface Subject {
+  name: string;
+  forgeUrl: string;
+  /** Absent when it is not attached. */
+  repo: SessionRepo | undefined;
+  notice: string | undefined;
+}
+
 /** Turns a request to the gateway into a repo, and that repo into the session's grant on it. */
 export class GitRouter {
   private readonly session: Session;
@@ -49,7 +57,7 @@ export class GitRouter {
   }
 
   private covers(remote: Remote): boolean {
-    return [...this.session.forgeUrls].some((url) => isOnHost(remote, url));
+    return this.session.forgeUrls.some((url) => isOnHost(remote, url));
   }
 
   /** Follows the forge's redirects itself, and judges each new name afresh before asking for it. */
@@ -91,7 +99,7 @@ export class GitRouter {
     const { session } = this;
     const state = await session.current();
     const asked = attachedRepo(state, remote);
-    const forgeUrl = asked?.forge_url ?? [...session.forgeUrls].find((url) => repoOnForge(remote, url));
+    const forgeUrl = asked?.forge_url ?? session.forgeUrls.find((url) => repoOnForge(remote, url));
     const askedName = asked?.repo_full_name ?? (forgeUrl && repoOnForge(remote, forgeUrl));
     if (!forgeUrl || !askedName)
       throw denied(`${hostOf(remote)}/${remote.path} is not a repo of this session's forges`);
@@ -111,7 +119,7 @@ export class GitRouter {
         // Some hosts serve a repo only under its bare name.
         if (!moved && !request.body && error instanceof X1Error && error.status === 404)
           throw new RepoMoved(`${forgeUrl}/${name}`);
-        throw this.explainTrouble(error, name, repo, notice);
+        throw this.explainTrouble(error, { name, repo, notice, forgeUrl });
       });
     return {
       forgeUrl,
@@ -120,23 +128,18 @@ export class GitRouter {
         access: repo ? accessOf(repo) : readOnly,
         upstream,
         notice: [notice, repo ? undefined : `${name} is not attached to this session`].filter(Boolean).join('\n'),
-        adviceFor: (remedy) => session.adviceFor(name, repo, remedy),
+        adviceFor: (remedy) => session.adviceFor(name, repo, remedy, forgeUrl),
         record: (event) => session.source.record(event),
       },
     };
   }
 
-  private explainTrouble(
-    error: unknown,
-    name: string,
-    repo: SessionRepo | undefined,
-    notice: string | undefined,
-  ): unknown {
+  private explainTrouble(error: unknown, { name, repo, notice, forgeUrl }: Subject): unknown {
     if (!(error instanceof X1Error) || error.code !== 'forge_refused' || ![401, 403, 404].includes(error.status ?? 0))
       return error;
     if (!repo) {
       const reason = `${name} is not attached to this session, and cannot be read without a credential`;
-      return denied(notice ? `${notice}\n${reason}` : reason, this.session.adviceFor(name, undefined, {}));
+      return denied(notice ? `${notice}\n${reason}` : reason, this.session.adviceFor(name, undefined, {}, forgeUrl));
     }
     this.session.credentials.drop(repo);
     const fix =

@@ -1,6 +1,7 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type ConfigEntry, configEnvironment, renderConfig } from '../git/config.ts';
-import { applyInsteadOf } from '../git/user-config.ts';
+import { applyInsteadOf, readUserConfig } from '../git/user-config.ts';
 import { botIdentity } from '../identity/identity.ts';
 import { writePrivateFile } from '../support/files.ts';
 import { shellQuote } from '../support/text.ts';
@@ -15,6 +16,8 @@ export interface GitSetup {
   secrets: readonly string[];
 }
 
+const MAX_INCLUDE_DEPTH = 5;
+
 const holdsCredential =
   /^(credential\.|core\.(askpass|sshcommand)$|http\.(.*\.)?(extraheader|cookiefile|sslkey|sslcert)$)|token|pass(word)?$/i;
 
@@ -26,12 +29,12 @@ const refuseSsh =
  * The variables that point the agent's git at the sidecar. The user's own config files stay as they are:
  * the agent gets a copy, without the credentials.
  */
-export function writeGitSetup(sidecar: Sidecar, setup: GitSetup): Record<string, string> {
+export async function writeGitSetup(sidecar: Sidecar, setup: GitSetup): Promise<Record<string, string>> {
   const { mode, forgeUrls } = sidecar.session;
-  const rules = mode === 'gateway' ? rewriteRules(sidecar.url) : [...forgeUrls].flatMap(sshToHttps);
+  const rules = mode === 'gateway' ? rewriteRules(sidecar.url) : forgeUrls.flatMap(sshToHttps);
   const globalFile = join(sidecar.dir, 'global.gitconfig');
   const sessionFile = join(sidecar.dir, 'session.gitconfig');
-  writePrivateFile(globalFile, renderConfig(safeUserConfig(rules, setup)));
+  await writeSafeCopy(globalFile, setup.userConfig, (entries) => safeUserConfig(entries, rules, setup.secrets));
   writePrivateFile(sessionFile, renderConfig(sessionConfig(sidecar.url, rules, setup)));
   return {
     ...configEnvironment([['include.path', sessionFile]]),
@@ -75,7 +78,39 @@ function sessionConfig(
   ];
 }
 
-function safeUserConfig(rules: readonly ConfigEntry[], { userConfig, secrets }: GitSetup): ConfigEntry[] {
+/** Conditional includes are copied too, since they can hold all that the main file can. */
+async function writeSafeCopy(
+  file: string,
+  entries: readonly ConfigEntry[],
+  makeSafe: (entries: readonly ConfigEntry[]) => ConfigEntry[],
+  depth = 0,
+): Promise<void> {
+  const copied: ConfigEntry[] = [];
+  for (const [index, [key, value]] of makeSafe(entries).entries()) {
+    if (!key.startsWith('includeif.')) {
+      copied.push([key, value]);
+    } else if (value && existsSync(value) && depth < MAX_INCLUDE_DEPTH) {
+      await writeSafeCopy(`${file}.${index}`, await readUserConfig(value), makeSafe, depth + 1);
+      copied.push([key, `${file}.${index}`]);
+    }
+  }
+  writePrivateFile(file, renderConfig(copied));
+}
+
+/** Whether a setting holds a credential itself, as opposed to naming a program that has one. */
+export function showsCredential([key, value = '']: ConfigEntry, secrets: readonly string[]): boolean {
+  const text = `${key} ${value}`;
+  return (
+    /https?:\/\/[^/\s]*:[^/\s]*@|extraheader authorization:/i.test(text) ||
+    secrets.some((secret) => text.includes(secret))
+  );
+}
+
+function safeUserConfig(
+  userConfig: readonly ConfigEntry[],
+  rules: readonly ConfigEntry[],
+  secrets: readonly string[],
+): ConfigEntry[] {
   return userConfig
     .map(([key, value]): ConfigEntry => {
       // Git rewrites a URL only once, so the user's own shortcuts must lead straight to the gateway.
@@ -84,5 +119,5 @@ function safeUserConfig(rules: readonly ConfigEntry[], { userConfig, secrets }: 
       return [`url.${applyInsteadOf(base.replace(/^(https?:\/\/)[^/]*@/, '$1'), rules)}.${kind}`, value];
     })
     .filter(([key]) => key.startsWith('url.') || key.startsWith('includeif.') || !holdsCredential.test(key))
-    .filter(([key, value]) => !secrets.some((secret) => `${key} ${value}`.includes(secret)));
+    .filter((entry) => !showsCredential(entry, secrets));
 }

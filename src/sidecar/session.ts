@@ -15,8 +15,8 @@ export class Session {
   readonly source: SessionSource;
   readonly mode: CredentialMode;
   readonly credentials: CredentialCache;
-  /** Every forge that has had an attachment. One that loses its last is still judged here. */
-  readonly forgeUrls = new Set<string>();
+  /** The URL and name of every forge that has had an attachment. One that loses its last is still judged here. */
+  private readonly forgeNames = new Map<string, string | undefined>();
   /** The state at the last look-up. No verdict that gives access may rest on it. */
   lastKnown: SessionState;
 
@@ -34,22 +34,28 @@ export class Session {
     return new Session(source, mode, await source.state());
   }
 
+  get forgeUrls(): string[] {
+    return [...this.forgeNames.keys()];
+  }
+
   async current(): Promise<SessionState> {
     this.lastKnown = this.remember(await this.source.state());
     return this.lastKnown;
   }
 
   /** The command with which an operator would give this session more access to a repo. */
-  adviceFor(name: string, attached: SessionRepo | undefined, remedy: Partial<Limits>): string {
+  adviceFor(name: string, attached: SessionRepo | undefined, remedy: Partial<Limits>, forgeUrl?: string): string {
+    const forge = forgeUrl && this.forgeNames.get(forgeUrl);
+    const where = forge && !attached ? ['--forge', forge] : [];
     const agent = this.lastKnown.agent_slug;
     const command = agent
-      ? ['x1', 'attachment', attached ? 'set' : 'add', name, '--agent', agent, ...limitArguments(remedy)]
-      : ['x1', 'run', '--repo', name, ...limitArguments({ ...pickLimits(attached ?? {}), ...remedy })];
+      ? ['x1', 'attachment', attached ? 'set' : 'add', name, '--agent', agent, ...where, ...limitArguments(remedy)]
+      : ['x1', 'run', '--repo', name, ...where, ...limitArguments({ ...pickLimits(attached ?? {}), ...remedy })];
     return `To allow it, an operator runs: ${shellCommand(command)}${agent ? '' : ' -- COMMAND'}`;
   }
 
   private remember(state: SessionState): SessionState {
-    for (const repo of state.repos) this.forgeUrls.add(repo.forge_url);
+    for (const repo of state.repos) this.forgeNames.set(repo.forge_url, repo.forge);
     return state;
   }
 }

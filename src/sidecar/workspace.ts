@@ -1,4 +1,13 @@
-import { appendFileSync, existsSync, mkdirSync, readdirSync, realpathSync } from 'node:fs';
+import {
+  appendFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { DEFAULT_BRANCH, type SessionRepo } from '../api/schemas.ts';
 import { type Checkout, checkoutAt, originOfCheckout } from '../git/checkout.ts';
@@ -54,25 +63,40 @@ export async function mountRepo(sidecar: Sidecar, repo: SessionRepo, options: Cl
     throw badInput(`${root} holds files but is not a git checkout`, 'Move it away, or choose another --dir.');
   }
 
+  // A clone gets its name only when it is whole, or the next session would keep half of one.
+  mkdirSync(dirname(root), { recursive: true });
+  const draft = mkdtempSync(join(dirname(root), '.x1-clone-'));
+  try {
+    await clone(sidecar, repo, join(draft, 'repo'), options);
+    renameSync(join(draft, 'repo'), root);
+  } catch (error) {
+    const reasons = [...messageOf(error).matchAll(/x1: (.*)/g)].map(([, line]) => line);
+    throw failed(`cannot clone ${repo.repo_full_name}: ${reasons.join('\n') || messageOf(error)}`);
+  } finally {
+    rmSync(draft, { recursive: true, force: true, maxRetries: 3 });
+  }
+  return { repo, checkout: { root, commonDir: join(root, '.git') }, refreshable: true };
+}
+
+async function clone(sidecar: Sidecar, repo: SessionRepo, folder: string, options: CloneOptions): Promise<void> {
   const { signal, onProgress, depth, localConfig = [] } = options;
   const shallow = depth ? [`--depth=${depth}`, '--no-single-branch'] : [];
   const settings: GitOptions = { config: gatewayAccess(sidecar, repo), signal };
-  await git(['clone', '--no-checkout', ...shallow, onProgress ? '--progress' : '--quiet', '--', cloneUrl(repo), root], {
-    ...settings,
-    onStderr: (text) =>
-      onProgress?.(
-        text
-          .trim()
-          .split(/[\r\n]/)
-          .at(-1) ?? '',
-      ),
-  }).catch((error: unknown) => {
-    const reasons = [...messageOf(error).matchAll(/x1: (.*)/g)].map(([, line]) => line);
-    throw failed(`cannot clone ${repo.repo_full_name}: ${reasons.join('\n') || messageOf(error)}`);
-  });
-  await checkOutBranch(repo.branch, { ...settings, cwd: root });
-  appendFileSync(join(root, '.git', 'config'), renderConfig(localConfig));
-  return { repo, checkout: { root, commonDir: join(root, '.git') }, refreshable: true };
+  await git(
+    ['clone', '--no-checkout', ...shallow, onProgress ? '--progress' : '--quiet', '--', cloneUrl(repo), folder],
+    {
+      ...settings,
+      onStderr: (text) =>
+        onProgress?.(
+          text
+            .trim()
+            .split(/[\r\n]/)
+            .at(-1) ?? '',
+        ),
+    },
+  );
+  await checkOutBranch(repo.branch, { ...settings, cwd: folder });
+  appendFileSync(join(folder, '.git', 'config'), renderConfig(localConfig));
 }
 
 /** Runs in a clone that no agent has seen yet. A branch that the forge lacks starts from its default branch. */
