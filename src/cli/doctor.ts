@@ -15,7 +15,6 @@ import { checkSignIn } from './sign-in.ts';
 
 const SIDECAR_TIMEOUT_MS = 5000;
 const installGit = 'Install git 2.39 or later.';
-const setUpGit = 'Run: x1 setup-git';
 
 export interface Check {
   name: string;
@@ -82,13 +81,14 @@ async function checkHelper(): Promise<Finding> {
 
   for (const host of hosts) {
     const { helpers, useHttpPath } = helpersFor(config, host);
+    const setUpGit = `Run: x1 setup-git --host ${shellQuote(host)}`;
     const ours = helpers.find(isX1Helper);
     if (!ours) throw failed(`git does not ask x1's helper for ${host}`, setUpGit);
     // Other helpers are never quoted: an inline one may hold a password.
     if (helpers[0] !== ours) throw failed(`another helper answers before x1's for ${host}`, setUpGit);
     if (!helpers.every(isX1Helper)) throw failed(`another helper would store x1's tokens for ${host}`, setUpGit);
     if (!useHttpPath) throw failed(`useHttpPath is off for ${host}, so the helper is not told the repo`, setUpGit);
-    const [, quoted, bare] = /^!?(?:'(\/[^']*)'|(\/[^\s'"\\$]*))$/.exec(ours) ?? [];
+    const [, quoted, bare] = /^!?(?:X1_CREDENTIAL_HOSTS=\S+ )?(?:'(\/[^']*)'|(\/[^\s'"\\$]*))$/.exec(ours) ?? [];
     const program = quoted ?? bare;
     if (program && !existsSync(program)) throw failed(`the helper ${program} does not exist`, setUpGit);
   }

@@ -117,13 +117,14 @@ describe('a stock x1agent', () => {
       git config --global ${key}.helper x1`);
     const sick = await world.x1('doctor', { env: { SIDECAR_URL: 'localhost' } });
     expect(sick.code).toBe(1);
-    expect(sick.stdout).toMatch(/FAIL +helper .*before.*\n.*x1 setup-git\nOK +api.*\nSKIP +keychain.*\nFAIL +sidecar/);
+    expect(sick.stdout).toMatch(
+      /FAIL +helper .*before.*\n.*x1 setup-git --host .*\nOK +api.*\nSKIP +keychain.*\nFAIL +sidecar/,
+    );
     expect(sick.stdout).toMatch(/FAIL +identity.*\n.*x1 identity set/);
     for (const secret of ['inline-secret', ...stock.tokens.keys()]) expect(sick.output).not.toContain(secret);
 
     stock.gitIdentity = { name: 'Operator', email: EMAIL };
-    await world.must(`git config --global ${key}.helper ''; git config --global --add ${key}.helper x1
-      git config --global ${key}.useHttpPath true`);
+    await world.must(/x1 setup-git.*/.exec(sick.stdout)?.[0]);
     const checks = await world.json('doctor', { env: { SIDECAR_URL: sidecar.url } });
     expect(checks.map(({ status }) => status)).toEqual(['ok', 'ok', 'ok', 'skip', 'ok', 'ok']);
   });
