@@ -4,21 +4,29 @@
 _x1_describe() {
   commands='' flags='' arguments=()
   case $1 in
-    'x1') commands='agent attachment credential demo emulator forge identity repo run' flags='--version -h --help' ;;
+    'x1') commands='agent attachment auth credential demo doctor emulator forge identity profile repo run session setup-git sidecar' flags='--version -h --help' ;;
     'x1 agent') commands='create delete list' flags='-h --help' ;;
     'x1 agent create') flags='--name --runtime --json -h --help' arguments=('text') ;;
     'x1 agent delete') flags='--json -h --help' arguments=('text') ;;
     'x1 agent list') flags='--json -h --help' ;;
-    'x1 attachment') commands='add list remove set' flags='-h --help' ;;
+    'x1 attachment') commands='add apply export list remove set' flags='-h --help' ;;
     'x1 attachment add') flags='--agent --forge --branch --mount-path --allow-push --no-allow-push --allow-branch --json -h --help' arguments=('text') ;;
+    'x1 attachment apply') flags='--dry-run --prune --json -h --help' arguments=('file') ;;
+    'x1 attachment export') flags='--agent --json -h --help' ;;
     'x1 attachment list') flags='--agent --json -h --help' ;;
     'x1 attachment remove') flags='--agent --json -h --help' arguments=('text') ;;
     'x1 attachment set') flags='--agent --forge --branch --mount-path --allow-push --no-allow-push --allow-branch --clear --json -h --help' arguments=('text') ;;
-    'x1 credential') commands='erase get store' flags='-h --help' ;;
+    'x1 auth') commands='login logout status' flags='-h --help' ;;
+    'x1 auth login') flags='--url --profile --email --with-token --workspace --json -h --help' ;;
+    'x1 auth logout') flags='--profile --json -h --help' ;;
+    'x1 auth status') flags='--show-token --json -h --help' ;;
+    'x1 credential') commands='erase get store token' flags='-h --help' ;;
     'x1 credential erase') flags='-h --help' ;;
     'x1 credential get') flags='-h --help' ;;
     'x1 credential store') flags='-h --help' ;;
+    'x1 credential token') flags='--repo --json -h --help' ;;
     'x1 demo') flags='-h --help' ;;
+    'x1 doctor') flags='--json -h --help' ;;
     'x1 emulator') commands='start status stop' flags='-h --help' ;;
     'x1 emulator start') flags='--port --foreground --json -h --help' ;;
     'x1 emulator status') flags='--json -h --help' ;;
@@ -27,14 +35,30 @@ _x1_describe() {
     'x1 forge add') flags='--kind --url --username --token-stdin --replace --json -h --help' arguments=('text') ;;
     'x1 forge list') flags='--json -h --help' ;;
     'x1 forge remove') flags='--json -h --help' arguments=('text') ;;
-    'x1 identity') commands='clear set show' flags='-h --help' ;;
+    'x1 identity') commands='clear discover env set show' flags='-h --help' ;;
     'x1 identity clear') flags='--json -h --help' ;;
-    'x1 identity set') flags='--name --email --json -h --help' ;;
+    'x1 identity discover') flags='--noreply --name --git --host --client-id --json -h --help' ;;
+    'x1 identity env') flags='--shell --json -h --help' ;;
+    'x1 identity set') flags='--name --email --github --host --git --json -h --help' ;;
     'x1 identity show') flags='--json -h --help' ;;
+    'x1 profile') commands='list remove use' flags='-h --help' ;;
+    'x1 profile list') flags='--json -h --help' ;;
+    'x1 profile remove') flags='--json -h --help' arguments=('text') ;;
+    'x1 profile use') flags='--json -h --help' arguments=('text') ;;
     'x1 repo') commands='create list' flags='-h --help' ;;
     'x1 repo create') flags='--from --default-branch --description --json -h --help' arguments=('text') ;;
     'x1 repo list') flags='--json -h --help' ;;
-    'x1 run') flags='--agent --repo --forge --branch --mount-path --dir --refresh --allow-push --no-allow-push --allow-branch -h --help' ;;
+    'x1 run') flags='--agent --repo --forge --branch --mount-path --dir --credentials --refresh --allow-push --no-allow-push --allow-branch -h --help' ;;
+    'x1 session') commands='cancel env events list resume show start' flags='-h --help' ;;
+    'x1 session cancel') flags='--json -h --help' arguments=('text') ;;
+    'x1 session env') flags='--shell --json -h --help' arguments=('text') ;;
+    'x1 session events') flags='-f --follow --after --json -h --help' arguments=('text') ;;
+    'x1 session list') flags='--agent --limit --json -h --help' ;;
+    'x1 session resume') flags='--dir --refresh --json -h --help' arguments=('text') ;;
+    'x1 session show') flags='--json -h --help' arguments=('text') ;;
+    'x1 session start') flags='--agent --repo --forge --branch --mount-path --dir --credentials --refresh --allow-push --no-allow-push --allow-branch --json -h --help' ;;
+    'x1 setup-git') flags='--host --global --local --gateway --undo --json -h --help' ;;
+    'x1 sidecar') flags='--port --health-port --health-address --dir --depth --credentials --forge-url --refresh -h --help' ;;
   esac
 }
 
@@ -48,6 +72,7 @@ _x1_flag_value() {
     'x1 attachment add --branch') kind='text' ;;
     'x1 attachment add --mount-path') kind='file' ;;
     'x1 attachment add --allow-branch') kind='text' ;;
+    'x1 attachment export --agent') kind='text' ;;
     'x1 attachment list --agent') kind='text' ;;
     'x1 attachment remove --agent') kind='text' ;;
     'x1 attachment set --agent') kind='text' ;;
@@ -56,12 +81,26 @@ _x1_flag_value() {
     'x1 attachment set --mount-path') kind='file' ;;
     'x1 attachment set --allow-branch') kind='text' ;;
     'x1 attachment set --clear') kind='choice allow-branch' ;;
+    'x1 auth login --url') kind='text' ;;
+    'x1 auth login --profile') kind='text' ;;
+    'x1 auth login --email') kind='text' ;;
+    'x1 auth login --workspace') kind='text' ;;
+    'x1 auth logout --profile') kind='text' ;;
+    'x1 credential token --repo') kind='text' ;;
     'x1 emulator start --port') kind='text' ;;
     'x1 forge add --kind') kind='choice git' ;;
     'x1 forge add --url') kind='text' ;;
     'x1 forge add --username') kind='text' ;;
+    'x1 identity discover --name') kind='text' ;;
+    'x1 identity discover --git') kind='choice local global' ;;
+    'x1 identity discover --host') kind='text' ;;
+    'x1 identity discover --client-id') kind='text' ;;
+    'x1 identity env --shell') kind='choice bash zsh fish powershell dotenv' ;;
     'x1 identity set --name') kind='text' ;;
     'x1 identity set --email') kind='text' ;;
+    'x1 identity set --github') kind='text' ;;
+    'x1 identity set --host') kind='text' ;;
+    'x1 identity set --git') kind='choice local global' ;;
     'x1 repo create --from') kind='file' ;;
     'x1 repo create --default-branch') kind='text' ;;
     'x1 repo create --description') kind='text' ;;
@@ -71,8 +110,33 @@ _x1_flag_value() {
     'x1 run --branch') kind='text' ;;
     'x1 run --mount-path') kind='file' ;;
     'x1 run --dir') kind='folder' ;;
+    'x1 run --credentials') kind='choice gateway token' ;;
     'x1 run --refresh') kind='text' ;;
     'x1 run --allow-branch') kind='text' ;;
+    'x1 session env --shell') kind='choice bash zsh fish powershell dotenv' ;;
+    'x1 session events --after') kind='text' ;;
+    'x1 session list --agent') kind='text' ;;
+    'x1 session list --limit') kind='text' ;;
+    'x1 session resume --dir') kind='folder' ;;
+    'x1 session resume --refresh') kind='text' ;;
+    'x1 session start --agent') kind='text' ;;
+    'x1 session start --repo') kind='text' ;;
+    'x1 session start --forge') kind='text' ;;
+    'x1 session start --branch') kind='text' ;;
+    'x1 session start --mount-path') kind='file' ;;
+    'x1 session start --dir') kind='folder' ;;
+    'x1 session start --credentials') kind='choice gateway token' ;;
+    'x1 session start --refresh') kind='text' ;;
+    'x1 session start --allow-branch') kind='text' ;;
+    'x1 setup-git --host') kind='text' ;;
+    'x1 sidecar --port') kind='text' ;;
+    'x1 sidecar --health-port') kind='text' ;;
+    'x1 sidecar --health-address') kind='text' ;;
+    'x1 sidecar --dir') kind='folder' ;;
+    'x1 sidecar --depth') kind='text' ;;
+    'x1 sidecar --credentials') kind='choice gateway token' ;;
+    'x1 sidecar --forge-url') kind='text' ;;
+    'x1 sidecar --refresh') kind='text' ;;
     *) return 1 ;;
   esac
 }

@@ -8,14 +8,22 @@ set -g __x1_commands \
     'x1 agent list' \
     'x1 attachment' \
     'x1 attachment add' \
+    'x1 attachment apply' \
+    'x1 attachment export' \
     'x1 attachment list' \
     'x1 attachment remove' \
     'x1 attachment set' \
+    'x1 auth' \
+    'x1 auth login' \
+    'x1 auth logout' \
+    'x1 auth status' \
     'x1 credential' \
     'x1 credential erase' \
     'x1 credential get' \
     'x1 credential store' \
+    'x1 credential token' \
     'x1 demo' \
+    'x1 doctor' \
     'x1 emulator' \
     'x1 emulator start' \
     'x1 emulator status' \
@@ -26,12 +34,28 @@ set -g __x1_commands \
     'x1 forge remove' \
     'x1 identity' \
     'x1 identity clear' \
+    'x1 identity discover' \
+    'x1 identity env' \
     'x1 identity set' \
     'x1 identity show' \
+    'x1 profile' \
+    'x1 profile list' \
+    'x1 profile remove' \
+    'x1 profile use' \
     'x1 repo' \
     'x1 repo create' \
     'x1 repo list' \
-    'x1 run'
+    'x1 run' \
+    'x1 session' \
+    'x1 session cancel' \
+    'x1 session env' \
+    'x1 session events' \
+    'x1 session list' \
+    'x1 session resume' \
+    'x1 session show' \
+    'x1 session start' \
+    'x1 setup-git' \
+    'x1 sidecar'
 
 # Whether the line so far names exactly this command, and has not reached "--".
 function __x1_at
@@ -58,13 +82,19 @@ complete -c x1 -f
 complete -c x1 -n 'contains -- -- (commandline -opc)' -a '(__x1_after_dashes)'
 complete -c x1 -n '__x1_at x1' -a agent -d 'Create, list and delete agents'
 complete -c x1 -n '__x1_at x1' -a attachment -d 'Choose the repos an agent may use, and what it may do with each'
+complete -c x1 -n '__x1_at x1' -a auth -d 'Sign in to an x1agent deployment'
 complete -c x1 -n '__x1_at x1' -a credential -d 'Answer git\'s credential requests'
 complete -c x1 -n '__x1_at x1' -a demo -d 'Take a short tour: one push lands and two are refused'
+complete -c x1 -n '__x1_at x1' -a doctor -d 'Check git, the helper, the API, the keychain, the sidecar and your identity'
 complete -c x1 -n '__x1_at x1' -a emulator -d 'Run the local API server'
 complete -c x1 -n '__x1_at x1' -a forge -d 'Register git hosts and their credentials'
 complete -c x1 -n '__x1_at x1' -a identity -d 'Set the name and email on your sessions\' commits'
+complete -c x1 -n '__x1_at x1' -a profile -d 'Switch between servers'
 complete -c x1 -n '__x1_at x1' -a repo -d 'Host repositories in the emulator'
 complete -c x1 -n '__x1_at x1' -a run -d 'Run a command in a session, with git gated'
+complete -c x1 -n '__x1_at x1' -a session -d 'Start, watch and end sessions'
+complete -c x1 -n '__x1_at x1' -a setup-git -d 'Make git use x1\'s credential helper'
+complete -c x1 -n '__x1_at x1' -a sidecar -d 'Run the git part of x1agent\'s sidecar, gated per repo'
 complete -c x1 -n '__x1_at x1' -l version -d 'Show the version'
 complete -c x1 -n '__x1_at x1' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 agent' -a create -d 'Create an agent'
@@ -80,6 +110,8 @@ complete -c x1 -n '__x1_at x1 agent delete' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 agent list' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 agent list' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 attachment' -a add -d 'Attach a repo to an agent'
+complete -c x1 -n '__x1_at x1 attachment' -a apply -d 'Make attachments match a file'
+complete -c x1 -n '__x1_at x1 attachment' -a export -d 'Print attachments as a file for `x1 attachment apply`'
 complete -c x1 -n '__x1_at x1 attachment' -a list -d 'List attachments'
 complete -c x1 -n '__x1_at x1 attachment' -a remove -d 'Detach a repo from an agent'
 complete -c x1 -n '__x1_at x1 attachment' -a set -d 'Change an attachment'
@@ -93,6 +125,14 @@ complete -c x1 -n '__x1_at x1 attachment add' -l no-allow-push -d 'The opposite 
 complete -c x1 -n '__x1_at x1 attachment add' -l allow-branch -x -d 'Limit pushes to matching branches; a pattern that starts with refs/ opens tags or notes'
 complete -c x1 -n '__x1_at x1 attachment add' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 attachment add' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 attachment apply' -l dry-run -d 'Show the changes, and write nothing'
+complete -c x1 -n '__x1_at x1 attachment apply' -l prune -d 'Detach repos that the file does not list, from the agents that it names'
+complete -c x1 -n '__x1_at x1 attachment apply' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 attachment apply' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 attachment apply' -F
+complete -c x1 -n '__x1_at x1 attachment export' -l agent -x -d 'Only this agent\'s'
+complete -c x1 -n '__x1_at x1 attachment export' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 attachment export' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 attachment list' -l agent -x -d 'Only this agent\'s'
 complete -c x1 -n '__x1_at x1 attachment list' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 attachment list' -s h -l help -d 'Show help'
@@ -109,14 +149,37 @@ complete -c x1 -n '__x1_at x1 attachment set' -l allow-branch -x -d 'Limit pushe
 complete -c x1 -n '__x1_at x1 attachment set' -l clear -x -a 'allow-branch' -d 'Empty a list of patterns'
 complete -c x1 -n '__x1_at x1 attachment set' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 attachment set' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 auth' -a login -d 'Sign in to a server and make it the current profile'
+complete -c x1 -n '__x1_at x1 auth' -a logout -d 'Delete a profile\'s token from this machine'
+complete -c x1 -n '__x1_at x1 auth' -a status -d 'Show which server commands use, and as whom'
+complete -c x1 -n '__x1_at x1 auth' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 auth login' -l url -x -d 'The API\'s address; by default the profile\'s'
+complete -c x1 -n '__x1_at x1 auth login' -l profile -x -d 'Your name for this sign-in; by default the host'
+complete -c x1 -n '__x1_at x1 auth login' -l email -x -d 'The account'
+complete -c x1 -n '__x1_at x1 auth login' -l with-token -d 'Read a token instead of a password'
+complete -c x1 -n '__x1_at x1 auth login' -l workspace -x -d 'The workspace; needed when you are in several'
+complete -c x1 -n '__x1_at x1 auth login' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 auth login' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 auth logout' -l profile -x -d 'The profile; by default the current one'
+complete -c x1 -n '__x1_at x1 auth logout' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 auth logout' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 auth status' -l show-token -d 'Print your API token and nothing else'
+complete -c x1 -n '__x1_at x1 auth status' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 auth status' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 credential' -a erase -d 'Tell the sidecar that a credential was rejected'
 complete -c x1 -n '__x1_at x1 credential' -a get -d 'Answer git\'s request for a credential'
 complete -c x1 -n '__x1_at x1 credential' -a store -d 'Do nothing: x1 never stores what git hands back'
+complete -c x1 -n '__x1_at x1 credential' -a token -d 'Print a forge token, for GH_TOKEN'
 complete -c x1 -n '__x1_at x1 credential' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 credential erase' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 credential get' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 credential store' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 credential token' -l repo -x -d 'The repo; by default the origin of the checkout that you stand in'
+complete -c x1 -n '__x1_at x1 credential token' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 credential token' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 demo' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 doctor' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 doctor' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 emulator' -a start -d 'Start the local API server'
 complete -c x1 -n '__x1_at x1 emulator' -a status -d 'Show whether the local API server is running'
 complete -c x1 -n '__x1_at x1 emulator' -a stop -d 'Stop the local API server'
@@ -145,17 +208,42 @@ complete -c x1 -n '__x1_at x1 forge list' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 forge remove' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 forge remove' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 identity' -a clear -d 'Go back to committing as x1agent[bot]'
+complete -c x1 -n '__x1_at x1 identity' -a discover -d 'Pick your commit identity from your GitHub account'
+complete -c x1 -n '__x1_at x1 identity' -a env -d 'Print your identity as git\'s author and committer variables'
 complete -c x1 -n '__x1_at x1 identity' -a set -d 'Set the name and email on your sessions\' commits'
-complete -c x1 -n '__x1_at x1 identity' -a show -d 'Show the name and email on your sessions\' commits'
+complete -c x1 -n '__x1_at x1 identity' -a show -d 'Show who your sessions commit as, and who git would commit as here'
 complete -c x1 -n '__x1_at x1 identity' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 identity clear' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 identity clear' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 identity discover' -l noreply -d 'Take the noreply address without asking'
+complete -c x1 -n '__x1_at x1 identity discover' -l name -x -d 'Your name; by default the one on your profile'
+complete -c x1 -n '__x1_at x1 identity discover' -l git -x -a 'local global' -d 'Also write user.name and user.email to this repo\'s git config, or to your global one'
+complete -c x1 -n '__x1_at x1 identity discover' -l host -x -d 'A GitHub Enterprise Server; by default GH_HOST, or github.com'
+complete -c x1 -n '__x1_at x1 identity discover' -l client-id -x -d 'An OAuth app\'s client id, to sign in through the browser when no token is found'
+complete -c x1 -n '__x1_at x1 identity discover' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 identity discover' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 identity env' -l shell -x -a 'bash zsh fish powershell dotenv' -d 'The syntax to print'
+complete -c x1 -n '__x1_at x1 identity env' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 identity env' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 identity set' -l name -x -d 'Your name'
 complete -c x1 -n '__x1_at x1 identity set' -l email -x -d 'Your email address'
+complete -c x1 -n '__x1_at x1 identity set' -l github -x -d 'Take this GitHub user\'s name and noreply address'
+complete -c x1 -n '__x1_at x1 identity set' -l host -x -d 'A GitHub Enterprise Server; by default GH_HOST, or github.com'
+complete -c x1 -n '__x1_at x1 identity set' -l git -x -a 'local global' -d 'Also write user.name and user.email to this repo\'s git config, or to your global one'
 complete -c x1 -n '__x1_at x1 identity set' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 identity set' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 identity show' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 identity show' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 profile' -a list -d 'List the profiles'
+complete -c x1 -n '__x1_at x1 profile' -a remove -d 'Delete a profile and its token'
+complete -c x1 -n '__x1_at x1 profile' -a use -d 'Choose the server that commands use'
+complete -c x1 -n '__x1_at x1 profile' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 profile list' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 profile list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 profile remove' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 profile remove' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 profile use' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 profile use' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 repo' -a create -d 'Host a new repository in the emulator'
 complete -c x1 -n '__x1_at x1 repo' -a list -d 'List the repositories that the emulator hosts'
 complete -c x1 -n '__x1_at x1 repo' -s h -l help -d 'Show help'
@@ -172,8 +260,65 @@ complete -c x1 -n '__x1_at x1 run' -l forge -x -d 'The forge that holds the repo
 complete -c x1 -n '__x1_at x1 run' -l branch -x -d 'The branch to check out; by default the repo\'s default branch'
 complete -c x1 -n '__x1_at x1 run' -l mount-path -r -F -d 'Its folder in the workspace; by default the repo\'s name'
 complete -c x1 -n '__x1_at x1 run' -l dir -x -a '(__fish_complete_directories)' -d 'The workspace folder; by default the current one'
+complete -c x1 -n '__x1_at x1 run' -l credentials -x -a 'gateway token' -d 'What git gets: a key for the gateway, or a real forge token'
 complete -c x1 -n '__x1_at x1 run' -l refresh -x -d 'How often to update remote-tracking refs; 0 for never'
 complete -c x1 -n '__x1_at x1 run' -l allow-push -d 'Let the agent push'
 complete -c x1 -n '__x1_at x1 run' -l no-allow-push -d 'The opposite of --allow-push'
 complete -c x1 -n '__x1_at x1 run' -l allow-branch -x -d 'Limit pushes to matching branches; a pattern that starts with refs/ opens tags or notes'
 complete -c x1 -n '__x1_at x1 run' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 session' -a cancel -d 'End a session'
+complete -c x1 -n '__x1_at x1 session' -a env -d 'Print the commands that join a shell to a background session'
+complete -c x1 -n '__x1_at x1 session' -a events -d 'Print a session\'s events'
+complete -c x1 -n '__x1_at x1 session' -a list -d 'List sessions, newest first'
+complete -c x1 -n '__x1_at x1 session' -a resume -d 'Start a new session that continues an ended one'
+complete -c x1 -n '__x1_at x1 session' -a show -d 'Show a session'
+complete -c x1 -n '__x1_at x1 session' -a start -d 'Start a session'
+complete -c x1 -n '__x1_at x1 session' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 session cancel' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 session cancel' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 session env' -l shell -x -a 'bash zsh fish powershell dotenv' -d 'The syntax to print'
+complete -c x1 -n '__x1_at x1 session env' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 session env' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 session events' -s f -l follow -d 'Keep printing until the session ends; with --json, one object a line'
+complete -c x1 -n '__x1_at x1 session events' -l after -x -d 'Start after this sequence number'
+complete -c x1 -n '__x1_at x1 session events' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 session events' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 session list' -l agent -x -d 'Only this agent\'s'
+complete -c x1 -n '__x1_at x1 session list' -l limit -x -d 'How many at most; by default all that the server gives'
+complete -c x1 -n '__x1_at x1 session list' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 session list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 session resume' -l dir -x -a '(__fish_complete_directories)' -d 'The workspace folder; by default the ended session\'s'
+complete -c x1 -n '__x1_at x1 session resume' -l refresh -x -d 'How often to update remote-tracking refs; 0 for never'
+complete -c x1 -n '__x1_at x1 session resume' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 session resume' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 session show' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 session show' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 session start' -l agent -x -d 'Use this agent\'s attachments'
+complete -c x1 -n '__x1_at x1 session start' -l repo -x -d 'Use this repo, with no agent'
+complete -c x1 -n '__x1_at x1 session start' -l forge -x -d 'The forge that holds the repo; needed when there are several'
+complete -c x1 -n '__x1_at x1 session start' -l branch -x -d 'The branch to check out; by default the repo\'s default branch'
+complete -c x1 -n '__x1_at x1 session start' -l mount-path -r -F -d 'Its folder in the workspace; by default the repo\'s name'
+complete -c x1 -n '__x1_at x1 session start' -l dir -x -a '(__fish_complete_directories)' -d 'The workspace folder; by default the current one'
+complete -c x1 -n '__x1_at x1 session start' -l credentials -x -a 'gateway token' -d 'What git gets: a key for the gateway, or a real forge token'
+complete -c x1 -n '__x1_at x1 session start' -l refresh -x -d 'How often to update remote-tracking refs; 0 for never'
+complete -c x1 -n '__x1_at x1 session start' -l allow-push -d 'Let the agent push'
+complete -c x1 -n '__x1_at x1 session start' -l no-allow-push -d 'The opposite of --allow-push'
+complete -c x1 -n '__x1_at x1 session start' -l allow-branch -x -d 'Limit pushes to matching branches; a pattern that starts with refs/ opens tags or notes'
+complete -c x1 -n '__x1_at x1 session start' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 session start' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 setup-git' -l host -x -d 'A host to use it for; github.com by default, and with --undo all'
+complete -c x1 -n '__x1_at x1 setup-git' -l global -d 'Change your global git config (the default)'
+complete -c x1 -n '__x1_at x1 setup-git' -l local -d 'Change only this checkout\'s config'
+complete -c x1 -n '__x1_at x1 setup-git' -l gateway -d 'Also send these hosts through the gateway at SIDECAR_URL'
+complete -c x1 -n '__x1_at x1 setup-git' -l undo -d 'Remove what this command added'
+complete -c x1 -n '__x1_at x1 setup-git' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 setup-git' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 sidecar' -l port -x -d 'The port for git and credentials, on loopback; 9090 by default'
+complete -c x1 -n '__x1_at x1 sidecar' -l health-port -x -d 'The port for /health, /healthz and /ready; by default the next after --port'
+complete -c x1 -n '__x1_at x1 sidecar' -l health-address -x -d 'Its address; 0.0.0.0 in Kubernetes, and else loopback'
+complete -c x1 -n '__x1_at x1 sidecar' -l dir -x -a '(__fish_complete_directories)' -d 'The workspace folder'
+complete -c x1 -n '__x1_at x1 sidecar' -l depth -x -d 'Commits to clone of each branch; 0 for all'
+complete -c x1 -n '__x1_at x1 sidecar' -l credentials -x -a 'gateway token' -d 'What git gets: a key for the gateway, or a real forge token'
+complete -c x1 -n '__x1_at x1 sidecar' -l forge-url -x -d 'Where the repos are'
+complete -c x1 -n '__x1_at x1 sidecar' -l refresh -x -d 'How often to update remote-tracking refs; 0 for never'
+complete -c x1 -n '__x1_at x1 sidecar' -s h -l help -d 'Show help'

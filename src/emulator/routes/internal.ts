@@ -1,7 +1,6 @@
 import { type Context, Hono } from 'hono';
 import * as z from 'zod/mini';
 import { sessionPlaceSchema } from '../../api/schemas.ts';
-import { sameRepo } from '../../policy/repo-name.ts';
 import { sameToken } from '../../support/tokens.ts';
 import { apiError } from '../api-error.ts';
 import type { Emulator } from '../context.ts';
@@ -56,10 +55,8 @@ export function internalRoutes(emulator: Emulator): Hono<FromSidecar> {
       const forge = await getForge(db, Number(installation_id));
       const { session } = c.var;
       if (session) {
-        const attached = (await attachmentsOf(db, holderOf(session))).find(
-          (each) => each.installation_id === forge.id && sameRepo(each.repo_full_name, repo ?? ''),
-        );
-        if (!attached)
+        const [attached] = await attachmentsOf(db, holderOf(session), repo ?? '');
+        if (attached?.installation_id !== forge.id)
           throw apiError(403, 'repo_not_attached', `${repo ?? 'the repo'} is not attached to this session`);
         if (access === 'write' && !attached.allow_push) throw apiError(403, 'push_denied', `${repo} is read-only`);
       }

@@ -11,13 +11,13 @@ export type Holder = { agent_id: string } | { session_id: string };
 export type StoredAttachment = Attachment & { installation_id: number; forge: string };
 export type NewAttachment = Omit<StoredAttachment, 'forge'>;
 
-/** Oldest first. */
-export async function attachmentsOf(db: Db, holder: Holder): Promise<StoredAttachment[]> {
+/** Oldest first; with `repo`, only that one. */
+export async function attachmentsOf(db: Db, holder: Holder, repo?: string): Promise<StoredAttachment[]> {
   const rows = await db
     .selectFrom('attachments')
     .innerJoin('forges', 'forges.id', 'attachments.forge_id')
     .select(['repo_full_name', 'branch', 'mount_path', 'auto_push', 'limits', 'forge_id', 'forges.name as forge'])
-    .where((eb) => eb.and(holder))
+    .where((eb) => eb.and({ ...holder, ...(repo === undefined ? {} : { repo_key: repo.toLowerCase() }) }))
     .orderBy('attachments.id')
     .execute();
   return rows.map(({ limits, auto_push, forge_id, forge, ...row }) => ({
@@ -48,14 +48,15 @@ export async function changeAttachment(
   repo: string,
   changes: AttachmentSettings & { installation_id?: number },
 ): Promise<void> {
-  const all = await attachmentsOf(db, holder);
-  const current = all.find((attachment) => sameRepo(attachment.repo_full_name, repo));
+  const [current] = await attachmentsOf(db, holder, repo);
   if (!current) return;
   const changed = { ...current, ...changes };
-  assertMountIsFree(
-    changed,
-    all.filter((other) => other !== current),
-  );
+  if (changed.mount_path !== current.mount_path) {
+    assertMountIsFree(
+      changed,
+      (await mountsOf(db, holder)).filter((other) => !sameRepo(other.repo_full_name, repo)),
+    );
+  }
   await db
     .updateTable('attachments')
     .set(rowOf(changed))
