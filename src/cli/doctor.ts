@@ -48,7 +48,7 @@ export async function* runChecks(installation: Installation): AsyncGenerator<Che
   yield await check('identity', "Run: x1 identity set --name 'Your Name' --email you@example.com", async () => {
     if (!api) return skip('needs the API');
     const identity = await getIdentity(api);
-    if (!identity) throw failed("none is set, so your sessions' commits carry a bot's name");
+    if (!identity) return skip("none is set, so your sessions' commits carry a bot's name; see `x1 identity set`");
     return ok(formatIdentity(identity));
   });
 }

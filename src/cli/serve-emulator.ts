@@ -1,8 +1,5 @@
-import { join } from 'node:path';
 import { startEmulator } from '../emulator/server.ts';
 import { codeOf, failed, messageOf } from '../support/errors.ts';
-import { readFileIfPresent } from '../support/files.ts';
-import { stateDir } from '../support/home.ts';
 import { shutdownSignal } from '../support/processes.ts';
 import { announceReady } from './background.ts';
 import { loadSecret, saveSecret } from './keychain.ts';
@@ -25,7 +22,7 @@ export async function serveEmulator(port: number | undefined, onListening: (url:
 /** A generated key stays in the ring behind the given ones, so that what it sealed can still be read. */
 async function loadKeys(generate: () => string): Promise<string> {
   const given = process.env.SECRET_ENCRYPTION_KEYS;
-  let generated = await generatedKey().catch((error: unknown) => {
+  let generated = await loadSecret(KEY_NAME).catch((error: unknown) => {
     if (!codeOf(error)?.startsWith('keychain_')) throw error;
     if (given) return void warn(`using SECRET_ENCRYPTION_KEYS alone: ${messageOf(error)}`);
     throw failed(
@@ -39,9 +36,4 @@ async function loadKeys(generate: () => string): Promise<string> {
     await saveSecret(KEY_NAME, generated);
   }
   return [given, generated].filter(Boolean).join(',');
-}
-
-async function generatedKey(): Promise<string | undefined> {
-  // Homes made before x1 used the keychain hold the key in this file.
-  return readFileIfPresent(join(stateDir(), 'keyring')) ?? loadSecret(KEY_NAME);
 }

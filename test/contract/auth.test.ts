@@ -120,7 +120,7 @@ describe('a stock x1agent', () => {
     expect(sick.stdout).toMatch(
       /FAIL +helper .*before.*\n.*x1 setup-git --host .*\nOK +api.*\nSKIP +keychain.*\nFAIL +sidecar/,
     );
-    expect(sick.stdout).toMatch(/FAIL +identity.*\n.*x1 identity set/);
+    expect(sick.stdout).toMatch(/SKIP +identity.*x1 identity set/);
     for (const secret of ['inline-secret', ...stock.tokens.keys()]) expect(sick.output).not.toContain(secret);
 
     stock.gitIdentity = { name: 'Operator', email: EMAIL };
