@@ -31,10 +31,11 @@ _x1_describe() {
     'x1 emulator start') flags='--port --foreground --json -h --help' ;;
     'x1 emulator status') flags='--json -h --help' ;;
     'x1 emulator stop') flags='--json -h --help' ;;
-    'x1 forge') commands='add list remove' flags='-h --help' ;;
-    'x1 forge add') flags='--kind --url --username --token-stdin --replace --json -h --help' arguments=('text') ;;
+    'x1 forge') commands='add list remove repos' flags='-h --help' ;;
+    'x1 forge add') flags='--kind --url --token-stdin --password-stdin --username --app-id --private-key --client-id --no-mint --replace --json -h --help' arguments=('text') ;;
     'x1 forge list') flags='--json -h --help' ;;
     'x1 forge remove') flags='--json -h --help' arguments=('text') ;;
+    'x1 forge repos') flags='--json -h --help' arguments=('text') ;;
     'x1 identity') commands='clear discover env set show' flags='-h --help' ;;
     'x1 identity clear') flags='--json -h --help' ;;
     'x1 identity discover') flags='--noreply --name --git --host --client-id --json -h --help' ;;
@@ -88,9 +89,12 @@ _x1_flag_value() {
     'x1 auth logout --profile') kind='text' ;;
     'x1 credential token --repo') kind='text' ;;
     'x1 emulator start --port') kind='text' ;;
-    'x1 forge add --kind') kind='choice git' ;;
+    'x1 forge add --kind') kind='choice github gitlab gitea bitbucket git' ;;
     'x1 forge add --url') kind='text' ;;
     'x1 forge add --username') kind='text' ;;
+    'x1 forge add --app-id') kind='text' ;;
+    'x1 forge add --private-key') kind='file' ;;
+    'x1 forge add --client-id') kind='text' ;;
     'x1 identity discover --name') kind='text' ;;
     'x1 identity discover --git') kind='choice local global' ;;
     'x1 identity discover --host') kind='text' ;;

@@ -32,6 +32,7 @@ set -g __x1_commands \
     'x1 forge add' \
     'x1 forge list' \
     'x1 forge remove' \
+    'x1 forge repos' \
     'x1 identity' \
     'x1 identity clear' \
     'x1 identity discover' \
@@ -195,11 +196,17 @@ complete -c x1 -n '__x1_at x1 emulator stop' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 forge' -a add -d 'Register a git host and its credential'
 complete -c x1 -n '__x1_at x1 forge' -a list -d 'List the forges'
 complete -c x1 -n '__x1_at x1 forge' -a remove -d 'Remove a forge and its credential'
+complete -c x1 -n '__x1_at x1 forge' -a repos -d 'List a GitHub App\'s installations and their repos'
 complete -c x1 -n '__x1_at x1 forge' -s h -l help -d 'Show help'
-complete -c x1 -n '__x1_at x1 forge add' -l kind -x -a 'git' -d 'What the host runs'
-complete -c x1 -n '__x1_at x1 forge add' -l url -x -d 'The address that repo paths are added to'
-complete -c x1 -n '__x1_at x1 forge add' -l username -x -d 'The user name for Basic auth; by default x-access-token'
-complete -c x1 -n '__x1_at x1 forge add' -l token-stdin -d 'Read the token from stdin'
+complete -c x1 -n '__x1_at x1 forge add' -l kind -x -a 'github gitlab gitea bitbucket git' -d 'What the host runs; gitea also covers Forgejo'
+complete -c x1 -n '__x1_at x1 forge add' -l url -x -d 'The address that repo paths are added to; by default the kind\'s public service'
+complete -c x1 -n '__x1_at x1 forge add' -l token-stdin -d 'Read a token from stdin; with --client-id, the client secret'
+complete -c x1 -n '__x1_at x1 forge add' -l password-stdin -d 'Gitea: read the password of --username from stdin, to mint scoped tokens'
+complete -c x1 -n '__x1_at x1 forge add' -l username -x -d 'The user name for Basic auth'
+complete -c x1 -n '__x1_at x1 forge add' -l app-id -x -d 'GitHub: the App\'s id'
+complete -c x1 -n '__x1_at x1 forge add' -l private-key -r -F -d 'GitHub: the App\'s private key; - for stdin'
+complete -c x1 -n '__x1_at x1 forge add' -l client-id -x -d 'Bitbucket: the OAuth consumer\'s key'
+complete -c x1 -n '__x1_at x1 forge add' -l no-mint -d 'GitLab: use the token as it is, and mint no project tokens'
 complete -c x1 -n '__x1_at x1 forge add' -l replace -d 'Replace the forge of that name, keeping its attachments'
 complete -c x1 -n '__x1_at x1 forge add' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 forge add' -s h -l help -d 'Show help'
@@ -207,6 +214,8 @@ complete -c x1 -n '__x1_at x1 forge list' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 forge list' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 forge remove' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 forge remove' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 forge repos' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 forge repos' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 identity' -a clear -d 'Go back to committing as x1agent[bot]'
 complete -c x1 -n '__x1_at x1 identity' -a discover -d 'Pick your commit identity from your GitHub account'
 complete -c x1 -n '__x1_at x1 identity' -a env -d 'Print your identity as git\'s author and committer variables'

@@ -1,15 +1,14 @@
 import * as z from 'zod/mini';
+import type { ForgeSecret } from '../forges/forge.ts';
 import { badInput } from '../support/errors.ts';
 import { type ApiClient, absentOn } from './client.ts';
 import { getHostedRepo } from './repos.ts';
 import { type ForgeRecord, forgeSchema, HOSTED, okSchema } from './schemas.ts';
 
-export interface NewForge {
+export interface NewForge extends ForgeSecret {
   name: string;
   kind: string;
   url: string | undefined;
-  username: string | undefined;
-  token: string;
   replace: boolean;
 }
 
@@ -26,6 +25,34 @@ export async function addForge(api: ApiClient, forge: NewForge): Promise<ForgeRe
 export async function removeForge(api: ApiClient, name: string): Promise<void> {
   await api.require('forges', '`x1 forge`');
   await api.call('DELETE', api.inWorkspace(`/forges/${encodeURIComponent(name)}`), okSchema);
+}
+
+const installationsSchema = z.object({
+  installations: z.array(
+    z.object({
+      id: z.number(),
+      account: z.string(),
+      repos: z.array(z.looseObject({ full_name: z.string(), default_branch: z.string() })),
+    }),
+  ),
+});
+
+export interface ForgeRepo {
+  full_name: string;
+  default_branch: string;
+  installation_id: number;
+  account: string;
+}
+
+export async function listForgeRepos(api: ApiClient, name: string): Promise<ForgeRepo[]> {
+  const forge = await chooseForge(api, '', name);
+  const { installations } = await api.get(
+    api.inWorkspace(`/forges/${forge.installation_id}/installations`),
+    installationsSchema,
+  );
+  return installations.flatMap(({ id, account, repos }) =>
+    repos.map((repo) => ({ ...repo, installation_id: id, account })),
+  );
 }
 
 export async function chooseForge(api: ApiClient, repo: string, name: string | undefined): Promise<ForgeRecord> {

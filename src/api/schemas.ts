@@ -54,6 +54,9 @@ export type ForgeRecord = z.infer<typeof forgeSchema>;
 /** The name and kind of the built-in forge that holds the emulator's own repos. */
 export const HOSTED = 'hosted';
 
+/** The kind of a forge that nobody added: the sidecar uses the credential that its user already has for the host. */
+export const AMBIENT = 'ambient';
+
 export const hostedRepoSchema = z.object({
   name: z.string(),
   description: z.string(),
@@ -99,7 +102,8 @@ export type SessionEvent = z.infer<typeof sessionEventSchema>;
 
 export const sessionRepoSchema = z.extend(attachmentSchema, {
   forge_url: z.string(),
-  /** Changes when the forge's credential does, which tells a sidecar to drop its copy. */
+  forge_kind: z.string(),
+  /** Changes with the forge's credential and with the attachment's limits, which tells a sidecar to drop its copy. */
   credential_version: z.string(),
 });
 export type SessionRepo = z.infer<typeof sessionRepoSchema>;
@@ -113,7 +117,9 @@ export const sessionStateSchema = z.object({
 });
 export type SessionState = z.infer<typeof sessionStateSchema>;
 
-export type TokenAccess = 'read' | 'write';
+/** What a token is for: fetching, pushing, or listing, opening and merging pull requests. */
+export const tokenAccesses = ['read', 'write', 'read_pulls', 'write_pulls', 'merge'] as const;
+export type TokenAccess = (typeof tokenAccesses)[number];
 
 export const gitCredentialSchema = z.object({
   username: z.string(),

@@ -20,7 +20,9 @@ import {
 /** A repo of a session that has no agent. */
 export interface OwnRepo extends AttachmentSettings {
   repo_full_name: string;
-  installation_id: number;
+  installation_id?: number;
+  /** In place of an installation, where the sidecar brings its own credential. */
+  forge_url?: string;
 }
 
 const EVENT_PAGE = 1000;

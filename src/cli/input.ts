@@ -1,4 +1,5 @@
-import { badInput } from '../support/errors.ts';
+import { createReadStream } from 'node:fs';
+import { badInput, codeOf, X1Error } from '../support/errors.ts';
 import { readAll } from '../support/streams.ts';
 import { decodeText, hasControlCharacter } from '../support/text.ts';
 
@@ -39,4 +40,18 @@ export async function readToken(): Promise<string> {
   if (hasControlCharacter(token))
     throw badInput('the token has several lines, or a control character', 'Give the token alone.');
   return token;
+}
+
+/** The path is not repeated in errors, since people paste the secret itself in its place. */
+export async function readSecretFile(path: string, what: string): Promise<string> {
+  if (path === '-') return readSecret(what);
+  const tooLarge = (): Error => badInput(`the ${what} is larger than ${MAX_SECRET_BYTES} bytes`);
+  const bytes = await readAll(createReadStream(path), MAX_SECRET_BYTES, tooLarge).catch((error: unknown) => {
+    throw error instanceof X1Error
+      ? error
+      : badInput(`cannot read the file of the ${what} (${codeOf(error)})`, 'Give its path, or - for stdin.');
+  });
+  const text = decodeText(bytes);
+  if (text === undefined) throw badInput(`the file of the ${what} is not UTF-8 or UTF-16 text`);
+  return text;
 }

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Hono } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
@@ -8,6 +9,7 @@ import { messageOf, X1Error } from '../support/errors.ts';
 import { apiError } from './api-error.ts';
 import { requireUser, type SignedIn } from './auth.ts';
 import type { Emulator } from './context.ts';
+import type { Revoker } from './revoker.ts';
 import { authRoutes, identityRoutes } from './routes/account.ts';
 import { agentRoutes } from './routes/agents.ts';
 import { attachmentRoutes } from './routes/attachments.ts';
@@ -18,10 +20,14 @@ import { sessionRoutes } from './routes/sessions.ts';
 
 const MAX_BODY_BYTES = 4 * 1024 * 1024;
 
+const REVOKE_WAIT_MS = 5000;
+/** A session's start is among these, so that what a crashed one left is revoked by then. */
+const endsTokens = /^(PATCH|PUT|DELETE) |^POST .*\/(begin|end|cancel|forges|repos|_bulk-delete|owner|messages)$/;
+
 /** What the emulator adds to x1agent's API. Each limit is announced under its field's name. */
 const features = ['forges', 'hosted_repos', 'local_sessions', ...limitKeys];
 
-export function emulatorApp(emulator: Emulator): Hono<SignedIn> {
+export function emulatorApp(emulator: Emulator, revoker: Revoker): Hono<SignedIn> {
   z.config(english());
   const app = new Hono<SignedIn>();
   const limitBody = bodyLimit({
@@ -34,6 +40,14 @@ export function emulatorApp(emulator: Emulator): Hono<SignedIn> {
     // Most requests declare a small size, and looking at their body as a stream would slow them down.
     const small = !c.req.header('transfer-encoding') && Number(c.req.header('content-length') ?? 0) <= MAX_BODY_BYTES;
     return small ? next() : limitBody(c, next);
+  });
+
+  app.use(async (c, next) => {
+    await next();
+    // A command that ends a token's reason returns once it is revoked, unless the forge is slow.
+    if (c.res.ok && endsTokens.test(`${c.req.method} ${c.req.path}`)) {
+      await Promise.race([revoker.sweep(), sleep(REVOKE_WAIT_MS, undefined, { ref: false })]);
+    }
   });
 
   app.get('/health', (c) => c.json({ ok: true }));

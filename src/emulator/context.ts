@@ -1,3 +1,4 @@
+import type { TokenCache } from '../api/token-cache.ts';
 import type { Keyring } from './keyring.ts';
 import type { Db, WorkspaceRow } from './store/tables.ts';
 import type { TokenSigner } from './token-signer.ts';
@@ -8,6 +9,7 @@ export interface Emulator {
   keyring: Keyring;
   signer: TokenSigner;
   workspace: WorkspaceRow;
+  sharedTokens: TokenCache;
   url: string;
   reposDir: string;
   /** API_INTERNAL_TOKEN, with which a sidecar that x1 did not start can ask for credentials. */

@@ -1,35 +1,107 @@
-import { type GitCredential, HOSTED, type TokenAccess } from '../api/schemas.ts';
-import { plainGitForge } from '../forges/plain-git.ts';
+import { randomUUID } from 'node:crypto';
+import { AMBIENT, type GitCredential, HOSTED, type TokenAccess } from '../api/schemas.ts';
+import { driverFor } from '../forges/drivers.ts';
+import type { ForgeSecret, TokenRequest } from '../forges/forge.ts';
+import { messageOf, X1Error } from '../support/errors.ts';
+import { apiError } from './api-error.ts';
 import type { Emulator } from './context.ts';
 import { type ForgeRow, readForgeSecret } from './store/forges.ts';
+import { internalSecret, writeSecret } from './store/secrets.ts';
 
-const HOSTED_TOKEN_LIFE_MS = 60 * 60_000;
+const HOUR_MS = 60 * 60_000;
 
-export interface CredentialScope {
-  /** Absent when an x1agent sidecar asks, which names only the installation. */
-  repo?: string | undefined;
-  access: TokenAccess;
-  sessionId?: string | undefined;
+/** All that it takes to revoke a token, even after its forge was changed or removed. */
+export interface Revocation {
+  kind: string;
+  url: string;
+  secret: ForgeSecret;
+  revocation: string;
 }
 
-/** A credential with which git can reach the forge. */
-export async function issueCredential(
+export const revocationAddress = (tokenId: string) => internalSecret('minted', tokenId);
+
+/** The session that a token is for, and the version of its attachment. A change to either ends the token. */
+export interface TokenHolder {
+  sessionId: string;
+  version: string;
+}
+
+/** A session's sidecar caches its own tokens. Those for other callers are shared here, and last an hour. */
+export function issueCredential(
   emulator: Emulator,
   forge: ForgeRow,
-  scope: CredentialScope,
+  request: TokenRequest,
+  holder?: TokenHolder,
 ): Promise<GitCredential> {
-  if (forge.kind !== HOSTED) return plainGitForge(await readForgeSecret(emulator, forge)).credential();
-  const expiresAt = new Date(Date.now() + HOSTED_TOKEN_LIFE_MS);
-  const token = await emulator.signer.sign(
-    'hosted-git',
-    { repo: scope.repo, access: scope.access, sid: scope.sessionId },
-    expiresAt,
-  );
+  if (forge.kind === HOSTED) return hostedCredential(emulator, request, holder);
+  if (forge.kind === AMBIENT) throw apiError(502, 'mint_failed', `the emulator holds no credential for ${forge.url}`);
+  if (holder) return mint(emulator, forge, request, holder);
+  const key = [forge.id, forge.revision, request.repo?.toLowerCase(), request.access].join(' ');
+  return emulator.sharedTokens.get(key, () => mint(emulator, forge, request, undefined));
+}
+
+async function mint(
+  emulator: Emulator,
+  forge: ForgeRow,
+  request: TokenRequest,
+  holder: TokenHolder | undefined,
+): Promise<GitCredential> {
+  const secret = await readForgeSecret(emulator, forge);
+  const opened = (await driverFor(forge.kind)).open(forge.url, secret);
+  const { revocation, ...credential } = await opened.issue(request).catch((error: unknown) => {
+    const { code, fix } = error instanceof X1Error ? error : { code: undefined, fix: undefined };
+    throw apiError(
+      code === 'repo_not_in_installation' ? 404 : 502,
+      code === 'repo_not_in_installation' ? code : 'mint_failed',
+      `forge ${forge.name}: ${messageOf(error)}`,
+      fix,
+    );
+  });
+  if (revocation === undefined) return credential;
+
+  const id = randomUUID();
+  const revoke_after = holder ? null : new Date(Date.now() + HOUR_MS).toISOString();
+  const stored: Revocation = { kind: forge.kind, url: forge.url, secret, revocation };
+  try {
+    await emulator.db.transaction().execute(async (trx) => {
+      await trx
+        .insertInto('minted_tokens')
+        .values({
+          id,
+          forge_id: forge.id,
+          session_id: holder?.sessionId ?? null,
+          repo: request.repo ?? null,
+          access: request.access,
+          credential_version: holder?.version ?? String(forge.revision),
+          revoke_after,
+          expires_at: credential.expires_at,
+        })
+        .execute();
+      await writeSecret(trx, emulator.keyring, revocationAddress(id), JSON.stringify(stored));
+    });
+  } catch (error) {
+    // A token that is not on record would never be revoked.
+    await opened.revoke?.(revocation).catch(() => {});
+    throw error;
+  }
+  const [soonest = null] = [credential.expires_at, revoke_after].filter(Boolean).sort();
+  return { ...credential, expires_at: soonest };
+}
+
+async function hostedCredential(
+  emulator: Emulator,
+  { repo, access }: TokenRequest,
+  holder: TokenHolder | undefined,
+): Promise<GitCredential> {
+  const expiresAt = new Date(Date.now() + HOUR_MS);
+  const token = await emulator.signer.sign('hosted-git', { repo, access, sid: holder?.sessionId }, expiresAt);
   return {
     username: 'x-access-token',
     token,
     expires_at: expiresAt.toISOString(),
-    repo_scoped: scope.repo !== undefined,
-    read_only: scope.access === 'read',
+    repo_scoped: repo !== undefined,
+    read_only: access !== 'write',
   };
 }
+
+export const needsPush = (access: TokenAccess): boolean => access !== 'read' && access !== 'read_pulls';

@@ -8,8 +8,9 @@ import { sendText } from '../support/server.ts';
 import { presentedToken } from '../support/tokens.ts';
 import { isAdmin, userOfToken } from './auth.ts';
 import type { Emulator } from './context.ts';
+import { attachmentsOf } from './store/attachments.ts';
 import { findHostedRepo, gitDirOf } from './store/hosted-repos.ts';
-import { findSession, isLive } from './store/sessions.ts';
+import { findSession, holderOf, isLive } from './store/sessions.ts';
 
 const everything: Access = { read: true, push: true, branches: [] };
 const nothing: Access = { read: false, push: false, branches: [] };
@@ -46,10 +47,14 @@ async function accessOfToken(emulator: Emulator, token: string, repo: string): P
     const user = await userOfToken(emulator, token);
     return user && (isAdmin(user) ? everything : nothing);
   }
+  if (typeof claims.repo === 'string' && !sameRepo(claims.repo, repo)) return nothing;
   if (typeof claims.sid === 'string') {
     const session = await findSession(emulator.db, claims.sid);
     if (!session || !isLive(session)) return undefined;
+    // The token may be in an agent's hands, so it gives no more than the attachment does now.
+    const [attached] = await attachmentsOf(emulator.db, holderOf(session), repo);
+    if (!attached) return nothing;
+    if (!attached.allow_push) return readOnly;
   }
-  if (typeof claims.repo === 'string' && !sameRepo(claims.repo, repo)) return nothing;
   return claims.access === 'write' ? everything : readOnly;
 }

@@ -6,7 +6,7 @@ import { noLimits } from '../policy/limits.ts';
 import { defaultMountPath, parseMountPath } from '../policy/mount-path.ts';
 import { isValidBranch } from '../policy/refs.ts';
 import { parseRepoName } from '../policy/repo-name.ts';
-import { messageOf } from '../support/errors.ts';
+import { codeOf, messageOf } from '../support/errors.ts';
 import type { Emulator } from './context.ts';
 import { issueCredential } from './credentials.ts';
 import type { NewAttachment } from './store/attachments.ts';
@@ -32,10 +32,14 @@ export function givenSettings(body: z.infer<typeof settingsBody>): AttachmentSet
   return parseSettings(Object.fromEntries(Object.entries(body).filter(([, value]) => value != null)));
 }
 
-/** Checks a request to attach a repo, and fills in its defaults. */
+/** A token for this holder is revoked by the next sweep. */
+const NO_SESSION = { sessionId: '', version: '' };
+
+/** Checks a request to attach a repo, and fills in its defaults. With `probe`, the forge is asked for the branch. */
 export async function completeAttachment(
   emulator: Emulator,
   body: z.infer<typeof attachmentBody>,
+  { probe }: { probe: boolean },
 ): Promise<{ attachment: NewAttachment; warning?: string | undefined }> {
   const settings = givenSettings(body);
   const forge = await getForge(emulator.db, body.installation_id);
@@ -46,16 +50,17 @@ export async function completeAttachment(
     const repo = await getHostedRepo(emulator.db, name, 'repo_not_in_installation');
     name = repo.name;
     branch ??= repo.default_branch;
-  } else if (branch === undefined) {
-    // A plain git host has no list of repos, and may be out of reach just now. Neither stops the attachment.
+  } else if (branch === undefined && probe) {
+    // A forge may be out of reach just now, or hide a repo that is yet to be made. Neither stops the attachment.
     try {
       const found = await probeDefaultBranch(
         forge.url,
         name,
-        await issueCredential(emulator, forge, { repo: name, access: 'read' }),
+        await issueCredential(emulator, forge, { repo: name, access: 'read' }, NO_SESSION),
       );
       if (found && isValidBranch(found)) branch = found;
     } catch (error) {
+      if (codeOf(error) === 'repo_not_in_installation') throw error;
       warning = `${name} could not be read on forge ${forge.name}: ${messageOf(error)}`;
     }
   }

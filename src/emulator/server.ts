@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { getRequestListener } from '@hono/node-server';
+import { TokenCache } from '../api/token-cache.ts';
 import { parseGitRoute } from '../gateway/route.ts';
 import { codeOf, X1Error } from '../support/errors.ts';
 import { makePrivateDir } from '../support/files.ts';
@@ -9,6 +10,7 @@ import { emulatorApp } from './app.ts';
 import type { Emulator } from './context.ts';
 import { serveHostedGit } from './hosted-git.ts';
 import { Keyring } from './keyring.ts';
+import { Revoker } from './revoker.ts';
 import { bootstrap } from './store/bootstrap.ts';
 import { migrate } from './store/migrate.ts';
 import { reapSessions } from './store/sessions.ts';
@@ -43,16 +45,19 @@ export async function startEmulator(options: EmulatorOptions): Promise<{ url: st
     keyring,
     signer,
     workspace,
+    sharedTokens: new TokenCache(),
     url: '',
     reposDir,
     internalToken: options.internalToken,
   };
-  const serveJson = getRequestListener(emulatorApp(emulator).fetch);
+  const revoker = new Revoker(emulator);
+  const serveJson = getRequestListener(emulatorApp(emulator, revoker).fetch);
   const listener = await listenOn(options.port, (request, response) => {
     const route = parseGitRoute(request);
     return route ? serveHostedGit(emulator, request, response, route) : serveJson(request, response);
   });
   emulator.url = listener.url;
+  void revoker.sweep();
 
   const address = { url: listener.url, workspace: workspace.slug };
   writeAddress({ ...address, pid: process.pid, token: await signer.sign('api', { sub: ownerId, boot: signer.boot }) });
@@ -60,6 +65,7 @@ export async function startEmulator(options: EmulatorOptions): Promise<{ url: st
     url: listener.url,
     async close() {
       await listener.close(DRAIN_MS);
+      await revoker.stop();
       await db.destroy();
       writeAddress(address);
       lock.release();

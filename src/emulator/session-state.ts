@@ -7,9 +7,9 @@ import { holderOf } from './store/sessions.ts';
 import type { SessionRow } from './store/tables.ts';
 
 /** A session's attachments and identity as they are now. A sidecar asks for this on every git request. */
-export async function sessionState(emulator: Emulator, session: SessionRow): Promise<SessionState> {
+export async function sessionState(emulator: Emulator, session: SessionRow, onlyRepo?: string): Promise<SessionState> {
   const { db } = emulator;
-  const attachments = await attachmentsOf(db, holderOf(session));
+  const attachments = await attachmentsOf(db, holderOf(session), onlyRepo);
   const forges = await db.selectFrom('forges').select(['id', 'kind', 'url', 'revision']).execute();
   const people = await db
     .selectFrom('sessions')
@@ -25,7 +25,14 @@ export async function sessionState(emulator: Emulator, session: SessionRow): Pro
     repos: attachments.flatMap((attachment) => {
       const forge = forges.find(({ id }) => id === attachment.installation_id);
       return forge
-        ? [{ ...attachment, forge_url: forgeUrl(emulator, forge), credential_version: String(forge.revision) }]
+        ? [
+            {
+              ...attachment,
+              forge_url: forgeUrl(emulator, forge),
+              forge_kind: forge.kind,
+              credential_version: `${forge.revision}.${attachment.revision}`,
+            },
+          ]
         : [];
     }),
   };

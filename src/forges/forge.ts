@@ -1,19 +1,88 @@
-import type { GitCredential } from '../api/schemas.ts';
+import type { GitCredential, TokenAccess } from '../api/schemas.ts';
 import { badInput } from '../support/errors.ts';
 import { canCarryCredential } from '../support/loopback.ts';
 
-export const forgeKinds = ['git'] as const;
+export const forgeKinds = ['github', 'gitlab', 'gitea', 'bitbucket', 'git'] as const;
 export type ForgeKind = (typeof forgeKinds)[number];
 
-/** What is stored, encrypted, for a forge. */
+/** What `x1 forge add` was given. It is stored encrypted, and each kind of forge uses some of it. */
 export interface ForgeSecret {
   username?: string | undefined;
-  token: string;
+  token?: string | undefined;
+  password?: string | undefined;
+  app_id?: number | undefined;
+  private_key?: string | undefined;
+  client_id?: string | undefined;
+  /** False to use `token` as it is, where the forge could mint narrower ones with it. */
+  mint?: boolean | undefined;
 }
 
+export interface TokenRequest {
+  /** Absent when an x1agent sidecar asks, which names only an installation. */
+  repo?: string | undefined;
+  access: TokenAccess;
+}
+
+export interface IssuedToken extends GitCredential {
+  /** Present when x1 minted the token, and must later pass this to `revoke`. It is stored encrypted. */
+  revocation?: string;
+}
+
+export interface Installation {
+  id: number;
+  account: string;
+  repos: { full_name: string; default_branch: string; private: boolean }[];
+}
+
+/** One configured forge. It keeps no tokens: its callers cache them, and see to it that they are revoked. */
 export interface Forge {
-  /** A credential for git over HTTP. */
-  credential(): Promise<GitCredential>;
+  /** The narrowest token that this forge can give for the request. */
+  issue(request: TokenRequest): Promise<IssuedToken>;
+  /** Succeeds when the token is already gone. */
+  revoke?(revocation: string): Promise<void>;
+  /** Where the forge can list what its credential reaches. */
+  installations?(): Promise<Installation[]>;
+}
+
+export interface PullRequest {
+  number: number;
+  title: string;
+  body: string;
+  state: 'open' | 'closed' | 'merged';
+  draft: boolean;
+  author: string;
+  head: string;
+  head_sha: string;
+  base: string;
+  url: string;
+}
+
+export type MergeMethod = 'merge' | 'squash' | 'rebase';
+
+/** The pull requests (on GitLab, merge requests) of one repo. */
+export interface PullRequests {
+  /** Without `base`, into the repo's default branch. */
+  create(request: {
+    title: string;
+    body: string;
+    head: string;
+    base?: string | undefined;
+    draft: boolean;
+  }): Promise<PullRequest>;
+  /** Newest first. `closed` includes the merged ones. */
+  list(filter: { state: 'open' | 'closed' | 'all'; limit: number }): Promise<PullRequest[]>;
+  view(number: number): Promise<PullRequest>;
+  /** Fails if the head is no longer `headSha`. */
+  merge(number: number, options: { method: MergeMethod; headSha: string }): Promise<PullRequest>;
+}
+
+/** What each forge's file provides. Its failures are X1Errors that name the cause and hold no secret. */
+export interface ForgeDriver {
+  defaultUrl?: string;
+  /** The secret as it is to be stored. Throws when the fields do not fit this kind. Uses no network. */
+  parseSecret(secret: ForgeSecret): ForgeSecret;
+  open(url: string, secret: ForgeSecret): Forge;
+  pullRequests?(url: string, repo: string, credential: GitCredential): PullRequests;
 }
 
 /** A forge's base address, without a closing slash. */

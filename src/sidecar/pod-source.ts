@@ -98,7 +98,15 @@ function reposOf(env: NodeJS.ProcessEnv, forge_url: string): SessionRepo[] {
       mount_path: entry.mount_path || defaultMountPath(repo_full_name),
     };
     const installation_id = entry.installation_id ?? (Number(env.AGENT_INSTALLATION_ID) || undefined);
-    const repo = { ...entry, ...place, repo_full_name, installation_id, forge_url, credential_version: '' };
+    const repo = {
+      ...entry,
+      ...place,
+      repo_full_name,
+      installation_id,
+      forge_url,
+      forge_kind: 'github',
+      credential_version: '',
+    };
     Object.assign(repo, parseSettings(repo));
     if (repos.some((other) => sameRepo(other.repo_full_name, repo_full_name)))
       throw badInput(`AGENT_REPOS_JSON names ${repo_full_name} twice`);

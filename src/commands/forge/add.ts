@@ -3,22 +3,46 @@ import { addForge } from '../../api/forges.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connect } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
-import { readToken } from '../../cli/input.ts';
+import { readSecret, readSecretFile, readToken } from '../../cli/input.ts';
 import { say } from '../../cli/output.ts';
 import { forgeKinds } from '../../forges/forge.ts';
 
 export default class ForgeAdd extends BaseCommand {
   static override summary = 'Register a git host and its credential';
-  static override description = 'The credential is stored encrypted, and only sidecars receive it.';
+  static override description =
+    'The credential is stored encrypted. Where the forge can mint tokens with it, sidecars get only those.';
   static override examples = [
+    'x1 forge add github --kind github --app-id 12345 --private-key app.pem',
+    'printf %s "$TOKEN" | x1 forge add lab --kind gitlab --token-stdin',
     'printf %s "$TOKEN" | x1 forge add work --kind git --url https://git.example.com --token-stdin',
   ];
   static override args = { name: requiredArg('Your name for it') };
   static override flags = {
-    kind: Flags.string({ summary: 'What the host runs', options: [...forgeKinds], required: true }),
-    url: Flags.string({ summary: 'The address that repo paths are added to', helpValue: 'URL', required: true }),
-    username: Flags.string({ summary: 'The user name for Basic auth; by default x-access-token', helpValue: 'NAME' }),
-    'token-stdin': Flags.boolean({ summary: 'Read the token from stdin', required: true }),
+    kind: Flags.string({
+      summary: 'What the host runs; gitea also covers Forgejo',
+      options: [...forgeKinds],
+      required: true,
+    }),
+    url: Flags.string({
+      summary: "The address that repo paths are added to; by default the kind's public service",
+      helpValue: 'URL',
+    }),
+    'token-stdin': Flags.boolean({
+      summary: 'Read a token from stdin; with --client-id, the client secret',
+      exclusive: ['password-stdin'],
+    }),
+    'password-stdin': Flags.boolean({
+      summary: 'Gitea: read the password of --username from stdin, to mint scoped tokens',
+    }),
+    username: Flags.string({ summary: 'The user name for Basic auth', helpValue: 'NAME' }),
+    'app-id': Flags.integer({ summary: "GitHub: the App's id", helpValue: 'N', min: 1, dependsOn: ['private-key'] }),
+    'private-key': Flags.string({
+      summary: "GitHub: the App's private key; - for stdin",
+      helpValue: 'FILE',
+      dependsOn: ['app-id'],
+    }),
+    'client-id': Flags.string({ summary: "Bitbucket: the OAuth consumer's key", helpValue: 'ID' }),
+    'no-mint': Flags.boolean({ summary: 'GitLab: use the token as it is, and mint no project tokens' }),
     replace: Flags.boolean({ summary: 'Replace the forge of that name, keeping its attachments' }),
     ...jsonFlag,
   };
@@ -26,15 +50,17 @@ export default class ForgeAdd extends BaseCommand {
   async run(): Promise<void> {
     const { args, flags } = await this.parse(ForgeAdd);
     const { kind, url, username, replace } = flags;
-    const token = await readToken();
-    const forge = await addForge(await connect(this.installation), {
-      name: args.name,
-      kind,
-      url,
+    const secret = {
       username,
-      token,
-      replace,
-    });
+      token: flags['token-stdin'] ? await readToken() : undefined,
+      password: flags['password-stdin'] ? await readSecret('password') : undefined,
+      app_id: flags['app-id'],
+      private_key:
+        flags['private-key'] === undefined ? undefined : await readSecretFile(flags['private-key'], 'private key'),
+      client_id: flags['client-id'],
+      mint: flags['no-mint'] ? false : undefined,
+    };
+    const forge = await addForge(await connect(this.installation), { name: args.name, kind, url, replace, ...secret });
     this.report(flags, forge, () => say(`Saved forge ${forge.name} (${forge.url})`));
   }
 }

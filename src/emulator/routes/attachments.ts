@@ -15,11 +15,16 @@ export function attachmentRoutes(emulator: Emulator): Hono<SignedIn> {
   return new Hono<SignedIn>()
     .get('/agents/:agentId/repos', async (c) => {
       const repos = await attachmentsOf(db, { agent_id: c.req.param('agentId') });
-      return c.json({ installation_id: repos[0]?.installation_id ?? null, repos });
+      return c.json({
+        installation_id: repos[0]?.installation_id ?? null,
+        repos: repos.map(({ revision: _, ...repo }) => repo),
+      });
     })
     .post('/agents/:agentId/repos', adminOnly, async (c) => {
       const agent = await holder(c.req.param('agentId'));
-      const { attachment, warning } = await completeAttachment(emulator, await readBody(c, attachmentBody));
+      const { attachment, warning } = await completeAttachment(emulator, await readBody(c, attachmentBody), {
+        probe: true,
+      });
       await db.transaction().execute((trx) => attach(trx, agent, attachment));
       return c.json({ ok: true, warning }, 201);
     })

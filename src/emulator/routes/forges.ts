@@ -1,20 +1,37 @@
 import { Hono } from 'hono';
 import * as z from 'zod/mini';
 import { parseSlug } from '../../api/agents.ts';
-import { HOSTED } from '../../api/schemas.ts';
-import { forgeKinds, parseForgeUrl } from '../../forges/forge.ts';
+import { AMBIENT, HOSTED } from '../../api/schemas.ts';
+import { driverFor } from '../../forges/drivers.ts';
+import { forgeKinds, type Installation, parseForgeUrl } from '../../forges/forge.ts';
+import { badInput, messageOf, X1Error } from '../../support/errors.ts';
+import { apiError } from '../api-error.ts';
 import { adminOnly, type SignedIn } from '../auth.ts';
 import type { Emulator } from '../context.ts';
-import { deleteForge, getForge, listForges, presentForge, saveForge } from '../store/forges.ts';
+import {
+  deleteForge,
+  type ForgeRow,
+  getForge,
+  listForges,
+  presentForge,
+  readForgeSecret,
+  saveForge,
+} from '../store/forges.ts';
 import { listHostedRepos } from '../store/hosted-repos.ts';
 import { readBody } from './request.ts';
 
+const secretLine = z.optional(z.string().check(z.regex(/^\P{Cc}+$/u, 'must be one line, and not empty')));
 const forgeBody = z.strictObject({
   name: z.string(),
   kind: z.enum(forgeKinds),
-  url: z.string(),
+  url: z.optional(z.string()),
   username: z.optional(z.string().check(z.regex(/^[^:\p{Cc}]+$/u, 'must hold no colon or control character'))),
-  token: z.string().check(z.regex(/^\P{Cc}+$/u, 'must be one line, and not empty')),
+  token: secretLine,
+  password: secretLine,
+  app_id: z.optional(z.int().check(z.positive())),
+  private_key: z.optional(z.string()),
+  client_id: secretLine,
+  mint: z.optional(z.boolean()),
   replace: z._default(z.boolean(), false),
 });
 
@@ -26,14 +43,22 @@ export function forgeRoutes(emulator: Emulator): Hono<SignedIn> {
     )
     .post('/forges', adminOnly, async (c) => {
       const { name, kind, url, replace, ...secret } = await readBody(c, forgeBody);
+      const driver = await driverFor(kind);
+      const address = url ?? driver.defaultUrl;
+      if (address === undefined) throw badInput(`a forge of kind ${kind} needs its address`, 'Give --url.');
       const forge = await saveForge(
         emulator,
-        { name: parseSlug(name), kind, url: parseForgeUrl(url) },
-        secret,
+        { name: parseSlug(name), kind, url: parseForgeUrl(address) },
+        driver.parseSecret(secret),
         replace,
       );
       return c.json({ forge: presentForge(emulator, forge) }, 201);
     })
+    .get('/forges/:id{[0-9]+}/installations', adminOnly, async (c) =>
+      c.json({
+        installations: await installationsOf(emulator, await getForge(emulator.db, Number(c.req.param('id')))),
+      }),
+    )
     .delete('/forges/:name', adminOnly, async (c) => {
       await deleteForge(emulator.db, c.req.param('name').toLowerCase());
       return c.json({ ok: true });
@@ -41,7 +66,8 @@ export function forgeRoutes(emulator: Emulator): Hono<SignedIn> {
 }
 
 /** Under /api/installations: the forges, in the shape of x1agent's GitHub App installations. */
-export function installationRoutes({ db }: Emulator): Hono<SignedIn> {
+export function installationRoutes(emulator: Emulator): Hono<SignedIn> {
+  const { db } = emulator;
   return new Hono<SignedIn>()
     .get('/', async (c) => {
       const installations = (await listForges(db)).map(({ id, name, created_at }) => ({
@@ -56,10 +82,30 @@ export function installationRoutes({ db }: Emulator): Hono<SignedIn> {
     })
     .get('/:id{[0-9]+}/repos', async (c) => {
       const forge = await getForge(db, Number(c.req.param('id')));
-      // A plain git host has no way to list its repos.
-      const repos = forge.kind === HOSTED ? await listHostedRepos(db) : [];
-      return c.json({
-        repos: repos.map(({ id, name, default_branch }) => ({ full_name: name, id, default_branch, private: true })),
-      });
+      const repos = (await installationsOf(emulator, forge)).flatMap((installation) => installation.repos);
+      return c.json({ repos: repos.map((repo, index) => ({ id: index + 1, ...repo })) });
     });
+}
+
+/** Empty for a forge that has no way to list what its credential reaches. */
+async function installationsOf(emulator: Emulator, forge: ForgeRow): Promise<Installation[]> {
+  if (forge.kind === AMBIENT) return [];
+  if (forge.kind !== HOSTED) {
+    return (
+      (await (
+        await driverFor(forge.kind)
+      )
+        .open(forge.url, await readForgeSecret(emulator, forge))
+        .installations?.()
+        .catch((error: unknown) => {
+          throw apiError(502, 'forge_failed', messageOf(error), error instanceof X1Error ? error.fix : undefined);
+        })) ?? []
+    );
+  }
+  const repos = (await listHostedRepos(emulator.db)).map(({ name, default_branch }) => ({
+    full_name: name,
+    default_branch,
+    private: true,
+  }));
+  return [{ id: forge.id, account: HOSTED, repos }];
 }

@@ -1,14 +1,14 @@
 import { type Context, Hono } from 'hono';
 import * as z from 'zod/mini';
-import { sessionPlaceSchema } from '../../api/schemas.ts';
+import { sessionPlaceSchema, tokenAccesses } from '../../api/schemas.ts';
+import { parseRepoName } from '../../policy/repo-name.ts';
 import { sameToken } from '../../support/tokens.ts';
 import { apiError } from '../api-error.ts';
 import type { Emulator } from '../context.ts';
-import { issueCredential } from '../credentials.ts';
+import { issueCredential, needsPush, type TokenHolder } from '../credentials.ts';
 import { sessionState } from '../session-state.ts';
-import { attachmentsOf } from '../store/attachments.ts';
 import { forgeUrl, getForge } from '../store/forges.ts';
-import { appendEvent, beginSession, endSession, holderOf, isLive, sessionOfSidecar } from '../store/sessions.ts';
+import { appendEvent, beginSession, endSession, isLive, sessionOfSidecar } from '../store/sessions.ts';
 import type { SessionRow } from '../store/tables.ts';
 import { readBody } from './request.ts';
 
@@ -48,19 +48,27 @@ export function internalRoutes(emulator: Emulator): Hono<FromSidecar> {
     })
     .get('/git-credential', async (c) => {
       const { installation_id, repo } = c.req.query();
-      const access = c.req.query('access') === 'read' ? 'read' : 'write';
+      const access = tokenAccesses.find((each) => each === (c.req.query('access') ?? 'write'));
+      if (!access) throw apiError(400, 'validation_error', `access must be one of ${tokenAccesses.join(', ')}`);
       if (!installation_id) throw apiError(400, 'missing_installation_id', 'installation_id is missing');
       if (!/^\d{1,9}$/.test(installation_id))
         throw apiError(400, 'bad_installation_id', 'installation_id is not a number');
       const forge = await getForge(db, Number(installation_id));
       const { session } = c.var;
+      let holder: TokenHolder | undefined;
       if (session) {
-        const [attached] = await attachmentsOf(db, holderOf(session), repo ?? '');
+        const [attached] = (await sessionState(emulator, session, repo ?? '')).repos;
         if (attached?.installation_id !== forge.id)
           throw apiError(403, 'repo_not_attached', `${repo ?? 'the repo'} is not attached to this session`);
-        if (access === 'write' && !attached.allow_push) throw apiError(403, 'push_denied', `${repo} is read-only`);
+        if (needsPush(access) && !attached.allow_push) throw apiError(403, 'push_denied', `${repo} is read-only`);
+        holder = { sessionId: session.id, version: attached.credential_version };
       }
-      const credential = await issueCredential(emulator, forge, { repo, access, sessionId: session?.id });
+      const credential = await issueCredential(
+        emulator,
+        forge,
+        { repo: repo === undefined ? undefined : parseRepoName(repo), access },
+        holder,
+      );
       return c.json({ ...credential, forge_url: forgeUrl(emulator, forge) });
     })
     .get('/session', async (c) => c.json(await sessionState(emulator, sessionOf(c))))

@@ -1,10 +1,13 @@
 import { type Context, Hono } from 'hono';
 import * as z from 'zod/mini';
+import { parseForgeUrl } from '../../forges/forge.ts';
+import { mapLimited } from '../../support/concurrency.ts';
 import { apiError } from '../api-error.ts';
 import { adminOnly, isAdmin, type SignedIn } from '../auth.ts';
 import type { Emulator } from '../context.ts';
 import { attachmentBody, completeAttachment } from '../new-attachment.ts';
 import { attachmentsOf } from '../store/attachments.ts';
+import { ambientForgeId } from '../store/forges.ts';
 import {
   createSession,
   endSession,
@@ -17,6 +20,12 @@ import {
 import type { Db, SessionRow } from '../store/tables.ts';
 import { getAgent } from './agents.ts';
 import { integerQuery, limitQuery, readBody } from './request.ts';
+
+/** `forge_url` stands in for an installation where the sidecar brings its own credential. */
+const ownRepoBody = z.extend(attachmentBody, {
+  installation_id: z.optional(z.int()),
+  forge_url: z.optional(z.string()),
+});
 
 type AgentSummary = { id: string; slug: string; name: string };
 
@@ -131,9 +140,12 @@ export function sessionRoutes(emulator: Emulator): Hono<SignedIn> {
       .post('/sessions', adminOnly, async (c) => {
         const body = await readBody(
           c,
-          z.strictObject({ repos: z.array(attachmentBody).check(z.minLength(1), z.maxLength(100)) }),
+          z.strictObject({ repos: z.array(ownRepoBody).check(z.minLength(1), z.maxLength(100)) }),
         );
-        const completed = await Promise.all(body.repos.map((repo) => completeAttachment(emulator, repo)));
+        const completed = await mapLimited(body.repos, 1, async ({ forge_url, ...repo }) => {
+          const installation_id = repo.installation_id ?? (await ambientForgeId(db, parseForgeUrl(forge_url ?? '')));
+          return completeAttachment(emulator, { ...repo, installation_id }, { probe: false });
+        });
         return start(c, { agent_id: null, repos: completed.map(({ attachment }) => attachment) });
       })
       .post('/sessions/_bulk-delete', adminOnly, async (c) => {

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { Attachment, AttachmentSettings } from '../../api/schemas.ts';
 import type { Limits } from '../../policy/access.ts';
 import { noLimits, pickLimits } from '../../policy/limits.ts';
@@ -8,15 +9,24 @@ import type { Db } from './tables.ts';
 /** Whose attachments: an agent's, or those of a session that has no agent. */
 export type Holder = { agent_id: string } | { session_id: string };
 
-export type StoredAttachment = Attachment & { installation_id: number; forge: string };
-export type NewAttachment = Omit<StoredAttachment, 'forge'>;
+export type StoredAttachment = Attachment & { installation_id: number; forge: string; revision: string };
+export type NewAttachment = Omit<StoredAttachment, 'forge' | 'revision'>;
 
 /** Oldest first; with `repo`, only that one. */
 export async function attachmentsOf(db: Db, holder: Holder, repo?: string): Promise<StoredAttachment[]> {
   const rows = await db
     .selectFrom('attachments')
     .innerJoin('forges', 'forges.id', 'attachments.forge_id')
-    .select(['repo_full_name', 'branch', 'mount_path', 'auto_push', 'limits', 'forge_id', 'forges.name as forge'])
+    .select([
+      'repo_full_name',
+      'branch',
+      'mount_path',
+      'auto_push',
+      'limits',
+      'forge_id',
+      'forges.name as forge',
+      'attachments.revision',
+    ])
     .where((eb) => eb.and({ ...holder, ...(repo === undefined ? {} : { repo_key: repo.toLowerCase() }) }))
     .orderBy('attachments.id')
     .execute();
@@ -37,7 +47,7 @@ export async function attach(db: Db, holder: Holder, attachment: NewAttachment):
   assertMountIsFree(attachment, others);
   await db
     .insertInto('attachments')
-    .values({ ...holder, ...rowOf(attachment) })
+    .values({ ...holder, ...rowOf(attachment), revision: randomUUID() })
     .execute();
 }
 
@@ -59,7 +69,10 @@ export async function changeAttachment(
   }
   await db
     .updateTable('attachments')
-    .set(rowOf(changed))
+    .set({
+      ...rowOf(changed),
+      revision: rowOf(changed).limits === rowOf(current).limits ? current.revision : randomUUID(),
+    })
     .where((eb) => eb.and({ ...holder, repo_key: repo.toLowerCase() }))
     .execute();
 }

@@ -1,5 +1,5 @@
 import type { Selectable } from 'kysely';
-import { type ForgeRecord, HOSTED } from '../../api/schemas.ts';
+import { AMBIENT, type ForgeRecord, HOSTED } from '../../api/schemas.ts';
 import type { ForgeSecret } from '../../forges/forge.ts';
 import { apiError } from '../api-error.ts';
 import type { Emulator } from '../context.ts';
@@ -21,13 +21,24 @@ export function presentForge(emulator: Emulator, forge: ForgeRow): ForgeRecord {
 }
 
 export function listForges(db: Db): Promise<ForgeRow[]> {
-  return db.selectFrom('forges').selectAll().orderBy('id').execute();
+  return db.selectFrom('forges').selectAll().where('kind', '!=', AMBIENT).orderBy('id').execute();
 }
 
 export async function getForge(db: Db, id: number): Promise<ForgeRow> {
   const forge = await db.selectFrom('forges').selectAll().where('id', '=', id).executeTakeFirst();
   if (!forge) throw apiError(404, 'installation_not_found', `there is no installation ${id}`);
   return forge;
+}
+
+/** A row for a host that nobody added, so that a session's attachments can point at it. It holds no credential. */
+export async function ambientForgeId(db: Db, url: string): Promise<number> {
+  const { id } = await db
+    .insertInto('forges')
+    .values({ name: url, kind: AMBIENT, url, created_at: now() })
+    .onConflict((conflict) => conflict.column('name').doUpdateSet({ url }))
+    .returning('id')
+    .executeTakeFirstOrThrow();
+  return id;
 }
 
 export async function readForgeSecret({ db, keyring }: Emulator, forge: ForgeRow): Promise<ForgeSecret> {

@@ -68,6 +68,8 @@ export interface AttachmentTable {
   branch: string;
   mount_path: string;
   auto_push: number;
+  /** New with each change of limits, which ends the tokens that were minted under the old ones. */
+  revision: string;
   /** JSON of `Limits`. */
   limits: string;
 }
@@ -106,7 +108,21 @@ export interface HostedRepoRow {
   created_at: string;
 }
 
+/** A token that x1 minted at a forge and has not yet revoked. What revokes it is kept as a secret. */
+export interface MintedTokenRow {
+  id: string;
+  forge_id: number;
+  session_id: string | null;
+  repo: string | null;
+  access: string;
+  credential_version: string;
+  /** For a token that belongs to no session. */
+  revoke_after: string | null;
+  expires_at: string | null;
+}
+
 export interface Tables {
+  minted_tokens: MintedTokenRow;
   workspaces: WorkspaceRow;
   users: UserRow;
   secrets: SecretRow;

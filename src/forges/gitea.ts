@@ -1,0 +1,1 @@
+export { driver } from './plain-git.ts';
