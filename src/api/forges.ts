@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import type { ForgeSecret } from '../forges/forge.ts';
-import { badInput } from '../support/errors.ts';
+import { badInput, X1Error } from '../support/errors.ts';
 import { type ApiClient, absentOn } from './client.ts';
 import { getHostedRepo } from './repos.ts';
 import { type ForgeRecord, forgeSchema, HOSTED, okSchema } from './schemas.ts';
@@ -70,10 +70,10 @@ export function pickForge(forges: ForgeRecord[], repo: string, name: string | un
   }
   const [only, ...others] = forges.filter((forge) => (forge.kind === HOSTED) === hosted);
   if (!only) {
-    throw badInput(
-      `no forge holds ${repo}`,
-      `Add its host with \`x1 forge add\`, or host it here: x1 repo create ${repo}`,
-    );
+    throw new X1Error('usage', `no forge holds ${repo}`, {
+      code: 'no_forge',
+      fix: `Add its host with \`x1 forge add\`, or host it here: x1 repo create ${repo}`,
+    });
   }
   if (others.length === 0) return only;
   const names = [only, ...others].map((forge) => forge.name).join(', ');

@@ -1,5 +1,5 @@
 // Reads the YAML and JSON files that people write. It loads a YAML parser, so import it late where start time matters.
-import { createReadStream } from 'node:fs';
+
 import {
   type Document,
   isAlias,
@@ -14,11 +14,10 @@ import {
   visit,
 } from 'yaml';
 import type * as z from 'zod/mini';
-import { badInput, codeOf, messageOf, X1Error } from '../support/errors.ts';
-import { readAll } from '../support/streams.ts';
-import { decodeText, oneLine, plural } from '../support/text.ts';
+import { badInput, messageOf, type X1Error } from '../support/errors.ts';
+import { oneLine, plural } from '../support/text.ts';
+import { readTextFile } from './input.ts';
 
-const MAX_MEBIBYTES = 4;
 const MAX_DEPTH = 32;
 const MAX_ALIASES = 10_000;
 const MAX_SHOWN = 50;
@@ -41,18 +40,7 @@ type Finding = { offset: number; text: string };
 
 /** Reads a file, or stdin for `-`. */
 export async function readDataFile<Data>(path: string, schema: z.ZodMiniType<Data>): Promise<DataFile<Data>> {
-  const name = path === '-' ? 'stdin' : path;
-  const tooLarge = (): Error => badInput(`${name} is larger than ${MAX_MEBIBYTES} MiB`, 'Split it into several files.');
-  const stream = path === '-' ? process.stdin : createReadStream(path);
-  const bytes = await readAll(stream, MAX_MEBIBYTES * 2 ** 20, tooLarge).catch((error: unknown) => {
-    if (error instanceof X1Error) throw error;
-    const reasons: Record<string, string> = { ENOENT: 'there is no such file', EISDIR: 'it is a folder' };
-    throw badInput(`cannot read ${name}: ${reasons[codeOf(error) ?? ''] ?? messageOf(error)}`);
-  });
-  const text = decodeText(bytes);
-  if (text === undefined || text.includes('\0'))
-    throw badInput(`${name} is not UTF-8 or UTF-16 text`, 'Save it as UTF-8.');
-  return parseData(name, text, schema);
+  return parseData(path === '-' ? 'stdin' : path, await readTextFile(path), schema);
 }
 
 /** JSON is read as the YAML that it also is, which gives it line numbers and refuses its duplicate keys. */

@@ -1,8 +1,9 @@
 import { createReadStream } from 'node:fs';
-import { badInput, codeOf, X1Error } from '../support/errors.ts';
+import { badInput, codeOf, messageOf, X1Error } from '../support/errors.ts';
 import { readAll } from '../support/streams.ts';
 import { decodeText, hasControlCharacter } from '../support/text.ts';
 
+const MAX_MEBIBYTES = 4;
 const MAX_SECRET_BYTES = 64 * 1024;
 
 export const canPrompt = (): boolean => Boolean(process.stdin.isTTY && process.stderr.isTTY);
@@ -53,5 +54,21 @@ export async function readSecretFile(path: string, what: string): Promise<string
   });
   const text = decodeText(bytes);
   if (text === undefined) throw badInput(`the file of the ${what} is not UTF-8 or UTF-16 text`);
+  return text;
+}
+
+/** Reads a file, or stdin for `-`. */
+export async function readTextFile(path: string): Promise<string> {
+  const name = path === '-' ? 'stdin' : path;
+  const tooLarge = (): Error => badInput(`${name} is larger than ${MAX_MEBIBYTES} MiB`, 'Split it into several files.');
+  const stream = path === '-' ? process.stdin : createReadStream(path);
+  const bytes = await readAll(stream, MAX_MEBIBYTES * 2 ** 20, tooLarge).catch((error: unknown) => {
+    if (error instanceof X1Error) throw error;
+    const reasons: Record<string, string> = { ENOENT: 'there is no such file', EISDIR: 'it is a folder' };
+    throw badInput(`cannot read ${name}: ${reasons[codeOf(error) ?? ''] ?? messageOf(error)}`);
+  });
+  const text = decodeText(bytes);
+  if (text === undefined || text.includes('\0'))
+    throw badInput(`${name} is not UTF-8 or UTF-16 text`, 'Save it as UTF-8.');
   return text;
 }

@@ -1,6 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import type { ApiClient } from '../api/client.ts';
-import type { SessionState } from '../api/schemas.ts';
+import { AMBIENT, type SessionState } from '../api/schemas.ts';
 import { type AgentSpace, prepareAgentSpace } from '../sidecar/agent-space.ts';
 import { EmulatorSource } from '../sidecar/emulator-source.ts';
 import { type Sidecar, startSidecar } from '../sidecar/server.ts';
@@ -14,6 +14,7 @@ export interface LiveOptions {
   helperPath: string;
   refreshMs: number;
   warn(message: string): void;
+  tell(message: string): void;
   /** Stops a start-up that is still cloning. */
   signal?: AbortSignal;
 }
@@ -46,6 +47,10 @@ export async function openLiveSession(api: ApiClient, plan: SessionPlan, options
 
   try {
     await source.begin({ workspace: plan.workspace, in_place: Boolean(plan.inPlace), credentials: plan.credentials });
+    const forgeless = (await source.state()).repos.filter((repo) => repo.forge_kind === AMBIENT);
+    if (forgeless.length > 0) {
+      source.ownCredentials = await (await import('./own-credentials.ts')).ownCredentialsFor(forgeless, options.tell);
+    }
     sidecar = await startSidecar(await Session.open(source, plan.credentials));
     mkdirSync(plan.cwd, { recursive: true });
     space = await prepareAgentSpace(sidecar, {

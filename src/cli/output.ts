@@ -1,5 +1,5 @@
 import { Chalk, type ChalkInstance } from 'chalk';
-import { oneLine, stripEscapes } from '../support/text.ts';
+import { oneLine, signed, stripEscapes } from '../support/text.ts';
 
 export function paint(stream: NodeJS.WriteStream): ChalkInstance {
   return new Chalk({ level: stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb' ? 1 : 0 });
@@ -13,6 +13,11 @@ export function print(text: string): void {
 /** A message for the person, on stderr. */
 export function say(text: string): void {
   process.stderr.write(`${stripEscapes(text)}\n`);
+}
+
+/** A message that is marked as x1's, because the output of another program follows it. */
+export function tell(text: string): void {
+  say(signed(text));
 }
 
 export function warn(text: string): void {

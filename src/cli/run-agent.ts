@@ -4,7 +4,7 @@ import { describeLimits } from './attachment-output.ts';
 import type { Installation } from './base-command.ts';
 import { connect } from './connect.ts';
 import { type LiveSession, openLiveSession } from './live-session.ts';
-import { say, warn } from './output.ts';
+import { tell, warn } from './output.ts';
 import { planSession, type SessionTarget } from './session-plan.ts';
 
 export interface RunOptions {
@@ -35,6 +35,7 @@ export async function runAgent(
       helperPath: installation.helper,
       refreshMs,
       warn,
+      tell,
       signal: startUp.signal,
     });
   } catch (error) {
@@ -42,7 +43,7 @@ export async function runAgent(
     throw error;
   }
 
-  for (const repo of live.state.repos) say(`x1: ${repo.repo_full_name}: ${describeLimits(repo)}`);
+  for (const repo of live.state.repos) tell(`${repo.repo_full_name}: ${describeLimits(repo)}`);
   if (live.state.repos.length === 0) warn('the agent has no attachments; add one with `x1 attachment add`');
   const code = interruption
     ? signalExitCode(interruption)

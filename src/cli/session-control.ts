@@ -10,7 +10,7 @@ import { sendSignal } from '../support/processes.ts';
 import { startInBackground } from './background.ts';
 import type { Installation } from './base-command.ts';
 import { connect, refuseInSession } from './connect.ts';
-import { say, warn } from './output.ts';
+import { say, tell, warn } from './output.ts';
 import { ProgressLine } from './progress.ts';
 import { readSessionFile, sessionFilePath, sessionsDir } from './session-files.ts';
 import { agentOfTarget, type SessionTarget } from './session-plan.ts';
@@ -60,7 +60,8 @@ async function startHere({ cli }: Installation, api: ApiClient, task: SessionTas
     timeoutMs: CLONE_TIMEOUT_MS,
     task,
   };
-  const { id, warnings } = (await startInBackground(options).finally(() => progress.clear())) as SessionNews;
+  const { id, warnings, notes } = (await startInBackground(options).finally(() => progress.clear())) as SessionNews;
+  for (const note of notes) tell(note);
   for (const warning of warnings) warn(warning);
   say(`Join it from any shell: eval "$(x1 session env ${id})"`);
   return showSession(api, id);

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { findAgent } from '../api/agents.ts';
 import { parseSettings } from '../api/attachments.ts';
-import type { ApiClient } from '../api/client.ts';
+import { type ApiClient, absentOn } from '../api/client.ts';
 import { chooseForge, listForges } from '../api/forges.ts';
 import {
   type Agent,
@@ -11,10 +11,12 @@ import {
   type StartedSession,
 } from '../api/schemas.ts';
 import { placeOfSession, resumeSession, startAgentSession, startRepoSession } from '../api/sessions.ts';
+import { chooseGitHubHost } from '../forges/github-api.ts';
+import { forgeUrlOf } from '../forges/own-credential.ts';
 import { checkoutAround, checkoutAt, originOfCheckout } from '../git/checkout.ts';
-import { originOf, repoOnForge } from '../git/remote.ts';
+import { repoOnForge } from '../git/remote.ts';
 import { readUserConfig } from '../git/user-config.ts';
-import { cleanRepoName, parseRepoName } from '../policy/repo-name.ts';
+import { parseRepoName } from '../policy/repo-name.ts';
 import type { SpaceOptions } from '../sidecar/agent-space.ts';
 import { badInput } from '../support/errors.ts';
 
@@ -68,8 +70,9 @@ async function planRepos(api: ApiClient, target: SessionTarget): Promise<Whereab
 
   const repos = await Promise.all(
     target.repos.map(parseRepoName).map(async (repo_full_name) => {
-      const { installation_id } = await chooseForge(api, repo_full_name, target.forge);
-      return { ...settings, repo_full_name, installation_id };
+      const forge = await chooseForge(api, repo_full_name, target.forge).catch(absentOn('no_forge'));
+      const where = forge ? { installation_id: forge.installation_id } : { forge_url: chooseGitHubHost().url };
+      return { ...settings, repo_full_name, ...where };
     }),
   );
   return { cwd, workspace: cwd, start: () => startRepoSession(api, repos) };
@@ -117,14 +120,9 @@ async function planInPlace(
       `several forges serve this origin (${matching.map(({ name }) => name).join(', ')})`,
       'Say which with --forge.',
     );
-  if (!forge) {
-    throw badInput(
-      `no forge is set up for ${originOf(remote)}`,
-      `Add one: printf %s "$TOKEN" | x1 forge add NAME --kind git --url ${originOf(remote)} --token-stdin`,
-    );
-  }
-  const repo_full_name = repoOnForge(remote, forge.url) ?? cleanRepoName(remote.path) ?? parseRepoName(remote.path);
-  const repo = { ...settings, repo_full_name, installation_id: forge.installation_id, branch: DEFAULT_BRANCH };
+  const where = forge ? { installation_id: forge.installation_id } : { forge_url: await forgeUrlOf(remote) };
+  const repo_full_name = (forge && repoOnForge(remote, forge.url)) ?? parseRepoName(remote.path);
+  const repo = { ...settings, repo_full_name, ...where, branch: DEFAULT_BRANCH };
   return {
     cwd,
     workspace: checkout.root,

@@ -19,6 +19,7 @@ export type SessionTask = { refreshMs: number } & (
 export interface SessionNews {
   id: string;
   warnings: string[];
+  notes: string[];
 }
 
 /** Runs a session's sidecar in this process until the session ends or the process is told to stop. */
@@ -30,6 +31,7 @@ export async function serveSession(installation: Installation): Promise<void> {
   const abandon = (): void => stopping.abort();
   process.once('disconnect', abandon);
   const warnings: string[] = [];
+  const notes: string[] = [];
 
   const open = async (): Promise<LiveSession> => {
     const api = await connect(installation);
@@ -39,13 +41,14 @@ export async function serveSession(installation: Installation): Promise<void> {
       helperPath: installation.helper,
       refreshMs: task.refreshMs,
       signal: stopping.signal,
+      tell: (text) => notes.push(text),
       warn,
     });
     writeSessionFile(live.state.session_id, { pid: process.pid, url: live.sidecar.url, key: live.sidecar.session.key });
     process.off('disconnect', abandon);
     return live;
   };
-  const live = await announceReady(open, ({ state }): SessionNews => ({ id: state.session_id, warnings }));
+  const live = await announceReady(open, ({ state }): SessionNews => ({ id: state.session_id, warnings, notes }));
 
   const file = sessionFilePath(live.state.session_id);
   while ((await sleep(CHECK_MS, true, { signal: stopping.signal }).catch(() => false)) && existsSync(file)) {

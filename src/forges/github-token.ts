@@ -43,7 +43,7 @@ function names(setting: string | undefined, host: GitHubHost): boolean {
   }
 }
 
-function askGh(host: GitHubHost): Promise<string | undefined> {
+export function askGh(host: GitHubHost): Promise<string | undefined> {
   // gh would hand these back, even for a host that they must not go to.
   const hidden = [...plainVariables, ...enterpriseVariables];
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !hidden.includes(name)));

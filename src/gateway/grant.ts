@@ -2,7 +2,7 @@ import type { Access, Limits, Refusal } from '../policy/access.ts';
 import type { Upstream } from './upstream.ts';
 
 export interface GitEvent {
-  type: 'git.push' | 'git.push_result' | 'git.refused';
+  type: `git.${string}`;
   payload: Record<string, unknown>;
 }
 

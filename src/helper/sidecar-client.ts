@@ -1,9 +1,11 @@
 import { type IncomingMessage, request } from 'node:http';
-import { badInput, failed, messageOf, X1Error } from '../support/errors.ts';
+import { badInput, type FailureKind, failed, messageOf, X1Error } from '../support/errors.ts';
 import { readAll } from '../support/streams.ts';
 
 const TIMEOUT_MS = 30_000;
 const MAX_REPLY_BYTES = 32 * 1024 * 1024;
+
+const kinds: Record<number, FailureKind> = { 400: 'usage', 401: 'denied', 403: 'denied', 428: 'approval' };
 
 export interface SidecarCall {
   method: 'GET' | 'POST' | 'DELETE';
@@ -50,7 +52,7 @@ export async function callSidecar(env: NodeJS.ProcessEnv, call: SidecarCall): Pr
     typeof field === 'string' ? field : undefined,
   );
   const reason = message ?? `the sidecar at ${url.origin} gave no usable answer (HTTP ${status})`;
-  throw new X1Error(status === 401 || status === 403 ? 'denied' : 'failed', code ? `${reason} (${code})` : reason, {
+  throw new X1Error(kinds[status] ?? 'failed', code && code !== 'failed' ? `${reason} (${code})` : reason, {
     code,
     fix,
   });

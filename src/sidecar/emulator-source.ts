@@ -10,6 +10,7 @@ import {
   sessionStateSchema,
   type TokenAccess,
 } from '../api/schemas.ts';
+import type { OwnCredential } from '../forges/own-credential.ts';
 import type { GitEvent } from '../gateway/grant.ts';
 import { codeOf, failed, messageOf } from '../support/errors.ts';
 import type { SessionSource } from './source.ts';
@@ -17,23 +18,32 @@ import type { SessionSource } from './source.ts';
 /** A session on the emulator, reached with a token that is good for that session alone. */
 export class EmulatorSource implements SessionSource {
   readonly canNarrow = true;
+  /** By repo: the user's own credentials, for hosts that have no forge. The API never sees them. */
+  ownCredentials: ReadonlyMap<string, OwnCredential> = new Map();
   private readonly api: ApiClient;
 
   constructor(url: string, sidecarToken: string) {
     this.api = new ApiClient({ url, credentials: { 'x-internal-token': sidecarToken } });
   }
 
-  state(): Promise<SessionState> {
-    return this.api.get('/api/internal/session', sessionStateSchema).catch((error: unknown) => {
+  async state(): Promise<SessionState> {
+    const state = await this.api.get('/api/internal/session', sessionStateSchema).catch((error: unknown) => {
       if (codeOf(error) !== 'unreachable') throw error;
       throw failed(
         `the request cannot be judged without the API, so it is refused (${messageOf(error)})`,
         'Outside this session, run: x1 emulator start',
       );
     });
+    const withKind = (repo: SessionRepo): SessionRepo => {
+      const own = this.ownCredentials.get(repo.repo_full_name);
+      return own ? { ...repo, forge: undefined, forge_kind: own.kind } : repo;
+    };
+    return { ...state, repos: state.repos.map(withKind) };
   }
 
-  credential(repo: SessionRepo, access: TokenAccess): Promise<GitCredential> {
+  async credential(repo: SessionRepo, access: TokenAccess): Promise<GitCredential> {
+    const own = this.ownCredentials.get(repo.repo_full_name);
+    if (own) return own.credential;
     const query = {
       installation_id: repo.installation_id,
       repo: repo.repo_full_name,

@@ -5,9 +5,13 @@ import { formatCredential } from '../helper/protocol.ts';
 import { denied, messageOf, X1Error } from '../support/errors.ts';
 import { presentedToken, sameToken } from '../support/tokens.ts';
 import type { CredentialDesk } from './credential-answers.ts';
+import { pullRequestRoutes } from './pull-requests.ts';
 import type { Session } from './session.ts';
 
 const MAX_BODY_BYTES = 4 * 1024 * 1024;
+
+/** A `sign-in` failure is the forge refusing the sidecar, which the caller cannot mend. */
+const statusOf = { usage: 400, denied: 403, approval: 428, 'sign-in': 502, failed: 502 } as const;
 
 /** The sidecar's JSON routes. In a pod they need no key, as on x1agent: the pod's network is the boundary. */
 export function sidecarRoutes(session: Session, desk: CredentialDesk, inPod: boolean): Hono {
@@ -40,6 +44,8 @@ export function sidecarRoutes(session: Session, desk: CredentialDesk, inPod: boo
     return c.json({ ok: true });
   });
 
+  app.route('/pulls', pullRequestRoutes(session));
+
   app.post('/session/environment', async (c) => {
     const parent = z.record(z.string(), z.string()).parse(await c.req.json());
     return session.environmentFor ? c.json(session.environmentFor(parent)) : c.notFound();
@@ -48,8 +54,8 @@ export function sidecarRoutes(session: Session, desk: CredentialDesk, inPod: boo
   app.notFound((c) => c.json({ error: 'not_found' }, 404));
   app.onError((error, c) => {
     const known = error instanceof X1Error ? error : undefined;
-    const body = { error: known?.code ?? known?.kind ?? 'failed', message: messageOf(error), fix: known?.fix };
-    return c.json(body, known && known.kind !== 'failed' ? 403 : 502);
+    const body = { error: known?.code ?? 'failed', message: messageOf(error), fix: known?.fix };
+    return c.json(body, statusOf[known?.kind ?? 'failed']);
   });
   return app;
 }

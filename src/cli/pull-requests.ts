@@ -1,0 +1,80 @@
+import { Args, Flags } from '@oclif/core';
+import type { MergeMethod, PullRequest } from '../forges/forge.ts';
+import { checkoutAround, originOfCheckout } from '../git/checkout.ts';
+import { originOf } from '../git/remote.ts';
+import { tryGit } from '../git/run.ts';
+import { callSidecar, type SidecarCall } from '../helper/sidecar-client.ts';
+import { badInput } from '../support/errors.ts';
+import { type Column, print, printFields } from './output.ts';
+
+export const repoFlag = Flags.string({
+  summary: 'The repo; by default the origin of the checkout that you stand in',
+  helpValue: 'OWNER/NAME',
+});
+export const numberArg = Args.integer({
+  description: "The pull request's number",
+  required: true,
+  min: 1,
+  ignoreStdin: true,
+});
+
+export interface NewPull {
+  repo?: string | undefined;
+  title?: string | undefined;
+  body?: string | undefined;
+  head?: string | undefined;
+  base?: string | undefined;
+  draft: boolean;
+}
+
+async function ask<Reply>(repo: string | undefined, call: SidecarCall): Promise<Reply> {
+  const checkout = repo === undefined ? checkoutAround(process.cwd()) : undefined;
+  const origin = checkout && (await originOfCheckout(checkout))?.remote;
+  const remote = origin && `${originOf(origin)}/${origin.path}`;
+  return (await callSidecar(process.env, { ...call, query: { ...call.query, repo, remote } })) as Reply;
+}
+
+/** This runs on the agent's side, so asking git in the checkout gives the agent nothing new. */
+async function fromCheckout(args: string[], flag: string): Promise<string> {
+  const { code, stdout } = await tryGit(args, { cwd: process.cwd(), userConfig: true });
+  if (code !== 0) throw badInput(`there is no branch checked out to take the ${flag} from`, `Give --${flag}.`);
+  return stdout.trim();
+}
+
+export async function createPull({ repo, body, base, draft, ...given }: NewPull): Promise<PullRequest> {
+  const head = given.head ?? (await fromCheckout(['symbolic-ref', '--short', 'HEAD'], 'head'));
+  const title = given.title ?? (await fromCheckout(['log', '-1', '--format=%s', `refs/heads/${head}`, '--'], 'title'));
+  return (
+    await ask<{ pull: PullRequest }>(repo, { method: 'POST', path: '/pulls', body: { title, body, head, base, draft } })
+  ).pull;
+}
+
+export async function listPulls(repo: string | undefined, state: string, limit: number): Promise<PullRequest[]> {
+  return (
+    await ask<{ pulls: PullRequest[] }>(repo, { method: 'GET', path: '/pulls', query: { state, limit: String(limit) } })
+  ).pulls;
+}
+
+export async function viewPull(repo: string | undefined, number: number): Promise<PullRequest> {
+  return (await ask<{ pull: PullRequest }>(repo, { method: 'GET', path: `/pulls/${number}` })).pull;
+}
+
+export async function mergePull(repo: string | undefined, number: number, method: MergeMethod): Promise<PullRequest> {
+  return (await ask<{ pull: PullRequest }>(repo, { method: 'POST', path: `/pulls/${number}/merge`, body: { method } }))
+    .pull;
+}
+
+const stateOf = (pull: PullRequest): string => (pull.draft && pull.state === 'open' ? 'draft' : pull.state);
+
+export const pullColumns: Column<PullRequest>[] = [
+  { title: 'number', text: (row) => String(row.number) },
+  { title: 'state', text: stateOf, colour: (row) => (stateOf(row) === 'open' ? 'green' : undefined) },
+  { title: 'branch', text: (row) => row.head },
+  { title: 'title', text: (row) => row.title },
+];
+
+export function printPull(pull: PullRequest): void {
+  const { number, title, author, head, base, url, body } = pull;
+  printFields({ number, title, state: stateOf(pull), author, head, base, url });
+  if (body) print(`\n${body}`);
+}

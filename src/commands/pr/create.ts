@@ -1,0 +1,41 @@
+import { Flags } from '@oclif/core';
+import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { readTextFile } from '../../cli/input.ts';
+import { print } from '../../cli/output.ts';
+import { createPull, repoFlag } from '../../cli/pull-requests.ts';
+
+export default class PrCreate extends BaseCommand {
+  static override summary = 'Open a pull request for a branch that the session may push';
+  static override description = 'Works inside a session. The sidecar calls the forge, so the agent needs no token.';
+  static override examples = [
+    "x1 pr create --title 'Fix the build' --body 'It was the lock file.'",
+    'x1 pr create --head agent/fix --base main --draft --body-file notes.md',
+  ];
+  static override flags = {
+    title: Flags.string({
+      char: 't',
+      summary: "By default the subject of the branch's last commit",
+      helpValue: 'TEXT',
+    }),
+    body: Flags.string({ char: 'b', summary: 'The description', helpValue: 'TEXT', exclusive: ['body-file'] }),
+    'body-file': Flags.string({ summary: 'Read the description from a file; - for stdin', helpValue: 'FILE' }),
+    head: Flags.string({
+      summary: 'The branch with the changes; by default the current one. Push it first.',
+      helpValue: 'BRANCH',
+    }),
+    base: Flags.string({
+      summary: "The branch to merge into; by default the repo's default branch",
+      helpValue: 'BRANCH',
+    }),
+    draft: Flags.boolean({ summary: 'Open it as a draft', default: false }),
+    repo: repoFlag,
+    ...jsonFlag,
+  };
+
+  async run(): Promise<void> {
+    const { flags } = await this.parse(PrCreate);
+    const body = flags['body-file'] === undefined ? flags.body : await readTextFile(flags['body-file']);
+    const pull = await createPull({ ...flags, body });
+    this.report(flags, pull, () => print(pull.url));
+  }
+}

@@ -1,0 +1,23 @@
+import { Flags } from '@oclif/core';
+import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { say } from '../../cli/output.ts';
+import { mergePull, numberArg, repoFlag } from '../../cli/pull-requests.ts';
+
+export default class PrMerge extends BaseCommand {
+  static override summary = 'Merge a pull request';
+  static override examples = ['x1 pr merge 42 --method squash'];
+  static override args = { number: numberArg };
+  static override flags = {
+    method: Flags.option({ summary: 'How to merge', options: ['merge', 'squash', 'rebase'] as const })({
+      default: 'merge',
+    }),
+    repo: repoFlag,
+    ...jsonFlag,
+  };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(PrMerge);
+    const pull = await mergePull(flags.repo, args.number, flags.method);
+    this.report(flags, pull, () => say(`Merged ${pull.url}`));
+  }
+}

@@ -1,0 +1,15 @@
+import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { numberArg, printPull, repoFlag, viewPull } from '../../cli/pull-requests.ts';
+
+export default class PrView extends BaseCommand {
+  static override summary = 'Show a pull request';
+  static override examples = ['x1 pr view 42'];
+  static override args = { number: numberArg };
+  static override flags = { repo: repoFlag, ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(PrView);
+    const pull = await viewPull(flags.repo, args.number);
+    this.report(flags, pull, () => printPull(pull));
+  }
+}

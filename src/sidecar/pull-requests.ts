@@ -1,0 +1,133 @@
+import { type Context, Hono } from 'hono';
+import * as z from 'zod/mini';
+import { HOSTED, type SessionRepo, type TokenAccess } from '../api/schemas.ts';
+import { driverFor } from '../forges/drivers.ts';
+import type { PullRequests } from '../forges/forge.ts';
+import { parseRemote } from '../git/remote.ts';
+import { accessOf, judgePush } from '../policy/access.ts';
+import { isValidBranch } from '../policy/refs.ts';
+import { parseRepoName, sameRepo } from '../policy/repo-name.ts';
+import { badInput, denied, messageOf } from '../support/errors.ts';
+import { attachedRepo, type Session } from './session.ts';
+
+const branch = z.string().check(z.refine(isValidBranch, 'is not a valid branch name'));
+const createBody = z.object({
+  title: z
+    .string('is missing')
+    .check(z.trim(), z.minLength(1, 'is empty'), z.maxLength(255, 'is longer than 255 characters')),
+  body: z._default(z.string().check(z.maxLength(65_536, 'is longer than 65,536 characters')), ''),
+  head: branch,
+  base: z.optional(branch),
+  draft: z._default(z.boolean(), false),
+});
+const listQuery = z.object({
+  state: z._default(z.enum(['open', 'closed', 'all'], 'must be open, closed or all'), 'open'),
+  limit: z._default(z.coerce.number().check(z.gte(1), z.lte(1000, 'may be 1000 at most')), 30),
+});
+
+/** Under /pulls. The sidecar calls the forge's API, so the agent needs no token. */
+export function pullRequestRoutes(session: Session): Hono {
+  const onForge = async (repo: SessionRepo, access: TokenAccess): Promise<PullRequests> => {
+    const driver = repo.forge_kind === HOSTED ? undefined : await driverFor(repo.forge_kind);
+    if (!driver?.pullRequests) {
+      throw badInput(
+        `${repo.repo_full_name} is on a plain git host, which has no pull requests`,
+        'If the host runs GitHub, GitLab or Gitea, an operator adds it with that --kind: x1 forge add',
+      );
+    }
+    return driver.pullRequests(repo.forge_url, repo.repo_full_name, await session.credentials.get(repo, access));
+  };
+
+  return new Hono()
+    .get('/', async (c) => {
+      const pulls = await onForge(await repoOf(session, c), 'read_pulls');
+      return c.json({ pulls: await pulls.list(checked(listQuery, c.req.query())) });
+    })
+    .get('/:number{[0-9]{1,9}}', async (c) => {
+      const pulls = await onForge(await repoOf(session, c), 'read_pulls');
+      return c.json({ pull: await pulls.view(Number(c.req.param('number'))) });
+    })
+    .post('/', async (c) => {
+      const repo = await repoOf(session, c);
+      const request = checked(createBody, await c.req.json());
+      await assertMayPropose(session, repo, request.head);
+      const pulls = await onForge(repo, 'write_pulls');
+      const { title, head, base } = request;
+      const pull = await recorded(session, 'git.create_pr', { repo: repo.repo_full_name, title, head, base }, () =>
+        pulls.create(request),
+      );
+      return c.json({ pull }, 201);
+    })
+    .post('/:number{[0-9]{1,9}}/merge', async (c) => {
+      const repo = await repoOf(session, c);
+      throw denied(
+        `a session may not merge pull requests of ${repo.repo_full_name}`,
+        'Ask a person to merge it at the forge.',
+      );
+    });
+}
+
+/** A pull request is only for a branch that the session may push. */
+async function assertMayPropose(session: Session, repo: SessionRepo, head: string): Promise<void> {
+  const [refusal] = judgePush(accessOf(repo), {
+    updates: [{ ref: `refs/heads/${head}`, oldId: '', newId: '' }],
+    options: [],
+  });
+  if (!refusal) return;
+  const name = repo.repo_full_name;
+  await session.source
+    .record({ type: 'git.refused', payload: { repo: name, action: 'create_pr', reasons: [refusal] } })
+    .catch(() => {});
+  throw denied(
+    `a pull request from ${head} of ${name} is refused, since the session may not push that branch: ${refusal.reason}`,
+    refusal.remedy && session.adviceFor(name, repo, refusal.remedy),
+  );
+}
+
+/** As with a push, nothing is done that is not on record, and the outcome follows. */
+async function recorded<Pull extends { url: string }>(
+  session: Session,
+  type: 'git.create_pr' | 'git.merge',
+  payload: Record<string, unknown>,
+  act: () => Promise<Pull>,
+): Promise<Pull> {
+  const outcome = (result: object): Promise<void> =>
+    session.source.record({ type: `${type}_result`, payload: { ...payload, ...result } }).catch(() => {});
+  await session.source.record({ type, payload });
+  try {
+    const pull = await act();
+    await outcome({ ok: true, url: pull.url });
+    return pull;
+  } catch (error) {
+    await outcome({ ok: false, error: messageOf(error) });
+    throw error;
+  }
+}
+
+/** By `repo` (a name) or `remote` (a checkout's origin). A session with one repo needs neither. */
+async function repoOf(session: Session, c: Context): Promise<SessionRepo> {
+  const state = await session.current();
+  const { repo: name, remote: address } = c.req.query();
+  const remote = address === undefined ? undefined : parseRemote(address);
+  const wanted = name ?? remote?.path;
+  if (wanted === undefined) {
+    const [only, other] = state.repos;
+    if (only && !other) return only;
+    throw badInput('which repo is meant?', 'Run it inside a checkout, or give --repo.');
+  }
+  // An origin may be an SSH alias, so its name alone also counts.
+  const repo =
+    (remote && attachedRepo(state, remote)) ??
+    state.repos.find((each) => sameRepo(each.repo_full_name, parseRepoName(wanted)));
+  if (repo) return repo;
+  throw denied(
+    `${parseRepoName(wanted)} is not attached to this session`,
+    session.adviceFor(parseRepoName(wanted), undefined, {}),
+  );
+}
+
+function checked<Value>(schema: z.ZodMiniType<Value>, input: unknown): Value {
+  const parsed = schema.safeParse(input);
+  if (parsed.success) return parsed.data;
+  throw badInput(parsed.error.issues.map(({ path, message }) => `the ${path.join('.')} ${message}`).join('; '));
+}
