@@ -8,6 +8,7 @@ import {
   type AttachmentSettings,
   type CredentialMode,
   DEFAULT_BRANCH,
+  HOSTED,
   type StartedSession,
 } from '../api/schemas.ts';
 import { placeOfSession, resumeSession, startAgentSession, startRepoSession } from '../api/sessions.ts';
@@ -113,7 +114,9 @@ async function planInPlace(
       'x1 can gate only a remote on a git host.',
     );
 
-  const matching = (await listForges(api)).filter((forge) => repoOnForge(remote, forge.url));
+  const matching = (await listForges(api)).filter(
+    (forge) => repoOnForge(remote, forge.url) && !(forge.kind === HOSTED && remote.scheme === 'ssh'),
+  );
   const [forge, other] = forgeName === undefined ? matching : [await chooseForge(api, '', forgeName)];
   if (other)
     throw badInput(
