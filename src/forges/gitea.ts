@@ -1,1 +1,92 @@
-export { driver } from './plain-git.ts';
+import { randomUUID } from 'node:crypto';
+import * as z from 'zod/mini';
+import type { Forge, ForgeDriver, PullRequest, PullRequests } from './forge.ts';
+import { expectFields, givenToken } from './plain-git.ts';
+import { RestClient, repoPath } from './rest.ts';
+
+const USAGE = '--username with --password-stdin to mint tokens, or --token-stdin';
+const READ = 'read:repository';
+const WRITE = 'write:repository';
+
+const tokenSchema = z.object({ id: z.number(), sha1: z.string(), scopes: z.nullish(z.array(z.string())) });
+const repoSchema = z.object({ default_branch: z.string() });
+const pullSchema = z.object({
+  number: z.number(),
+  title: z.string(),
+  body: z.nullish(z.string()),
+  state: z.enum(['open', 'closed']),
+  merged: z.boolean(),
+  draft: z.optional(z.boolean()),
+  user: z.nullish(z.object({ login: z.string() })),
+  head: z.object({ ref: z.string(), sha: z.string() }),
+  base: z.object({ ref: z.string() }),
+  html_url: z.string(),
+});
+
+/** Gitea and Forgejo. */
+export const driver: ForgeDriver = {
+  parseSecret: (secret) =>
+    secret.password === undefined
+      ? expectFields(secret, ['token'], ['username', 'mint'], USAGE)
+      : expectFields(secret, ['username', 'password'], [], USAGE),
+  open(url, { username = 'x-access-token', token = '', password }): Forge {
+    if (password === undefined) return { issue: async () => givenToken(username, token) };
+    const api = new RestClient(`${url}/api/v1`, { username, password });
+    const path = `/users/${encodeURIComponent(username)}/tokens`;
+    return {
+      async issue({ access }) {
+        const scopes = [access === 'read' || access === 'read_pulls' ? READ : WRITE];
+        const minted = await api.call('POST', path, tokenSchema, { name: `x1-${randomUUID()}`, scopes });
+        return {
+          username,
+          token: minted.sha1,
+          expires_at: null,
+          repo_scoped: false,
+          // A server from before scopes ignores them, and mints a token that can do everything.
+          read_only: minted.scopes?.join() === READ,
+          revocation: String(minted.id),
+        };
+      },
+      revoke: (id) => api.remove(`${path}/${id}`),
+    };
+  },
+  pullRequests: (url, repo, { token }) => pulls(new RestClient(`${url}/api/v1`, { token }), `/repos/${repoPath(repo)}`),
+};
+
+function pulls(api: RestClient, repo: string): PullRequests {
+  const path = `${repo}/pulls`;
+  const view = async (number: number) => toPullRequest(await api.call('GET', `${path}/${number}`, pullSchema));
+  return {
+    async create({ title, body, head, base, draft }) {
+      const created = await api.call('POST', path, pullSchema, {
+        title: draft ? `WIP: ${title}` : title,
+        body,
+        head,
+        base: base ?? (await api.call('GET', repo, repoSchema)).default_branch,
+      });
+      return toPullRequest(created);
+    },
+    list: async ({ state, limit }) =>
+      (await api.list(`${path}?state=${state}&limit=${Math.min(limit, 50)}`, pullSchema, limit)).map(toPullRequest),
+    view,
+    async merge(number, { method, headSha }) {
+      await api.call('POST', `${path}/${number}/merge`, z.unknown(), { Do: method, head_commit_id: headSha });
+      return view(number);
+    },
+  };
+}
+
+function toPullRequest(pull: z.infer<typeof pullSchema>): PullRequest {
+  return {
+    number: pull.number,
+    title: pull.title,
+    body: pull.body ?? '',
+    state: pull.merged ? 'merged' : pull.state,
+    draft: pull.draft ?? /^(WIP:|\[WIP\])/i.test(pull.title),
+    author: pull.user?.login ?? '',
+    head: pull.head.ref,
+    head_sha: pull.head.sha,
+    base: pull.base.ref,
+    url: pull.html_url,
+  };
+}

@@ -1,0 +1,233 @@
+// Stand-ins for GitLab, Gitea and Bitbucket Cloud. Each holds a token to its scope, on its API and on real git requests.
+import { randomUUID } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { basicCredential, httpBackend, RepoStore, TOKEN } from './forge.js';
+import { bodyOf, reply, serve } from './http.js';
+
+export const PASSWORD = 'account-secret-41d8c2';
+const PAGE = 2;
+const everything = ['fetch', 'push', 'read_api', 'write_api'];
+
+/** `api` answers with [status, body, headers]. `intercept` may answer first, and says so by returning true. */
+async function startStandIn(dir, api) {
+  const given = { token: TOKEN, may: everything };
+  const forge = Object.assign(new RepoStore(dir), { minted: [], pulls: [], calls: [], intercept: undefined });
+  const grantOf = (token) => [given, ...forge.minted].find((grant) => grant.token === token && !grant.revoked);
+  const allows = (grant, action, repo) => grant.may.includes(action) && (grant.repo ?? repo) === repo;
+  forge.mint = (grant) => {
+    forge.minted.push({ id: forge.minted.length + 1, token: randomUUID(), revoked: false, ...grant });
+    return forge.minted.at(-1);
+  };
+  const server = await serve(async (request, response) => {
+    const { method } = request;
+    const url = new URL(request.url, forge.url);
+    const basic = basicCredential(request);
+    const gitRepo = /^\/(.+)\.git\//.exec(url.pathname)?.[1];
+    if (gitRepo) {
+      const grant = grantOf(basic.password);
+      if (!grant) return reply(response, 401, 'Sign in first\n', { 'www-authenticate': 'Basic realm="forge"' });
+      const action = request.url.includes('git-receive-pack') ? 'push' : 'fetch';
+      if (!allows(grant, action, gitRepo)) return reply(response, 403, 'Out of scope\n');
+      return httpBackend(dir, request, response);
+    }
+    forge.calls.push(`${method} ${url.pathname}`);
+    if (forge.intercept?.(request, response)) return;
+    const text = String(await bodyOf(request));
+    const isJson = request.headers['content-type'] === 'application/json';
+    const body = isJson ? JSON.parse(text) : Object.fromEntries(new URLSearchParams(text));
+    const grant = grantOf(request.headers.authorization?.replace(/^Bearer /, ''));
+    const refusalFor = (repo) => {
+      if (!grant) return [401, { message: '401 Unauthorized' }];
+      if (!existsSync(forge.gitDir(repo))) return [404, { message: '404 Project Not Found' }];
+      if (!allows(grant, method === 'GET' ? 'read_api' : 'write_api', repo))
+        return [403, { error: 'insufficient_scope' }];
+    };
+    const [status, json = '', headers] = api(forge, { method, url, body, basic, refusalFor });
+    reply(response, status, json, headers);
+  });
+  return Object.assign(forge, server);
+}
+
+function openPull(forge, repo, fields) {
+  const number = forge.pulls.length + 1;
+  const sha = forge.git(repo, 'rev-parse', fields.head);
+  forge.pulls.push({ number, sha, state: 'open', url: `${forge.url}/${repo}/pulls/${number}`, ...fields });
+  return forge.pulls.at(-1);
+}
+
+const isOpen = (forge, head) => forge.pulls.some((pull) => pull.state === 'open' && pull.head === head);
+
+function pageOf(pulls, url) {
+  const page = Number(url.searchParams.get('page') ?? 1);
+  const following = new URL(url);
+  following.searchParams.set('page', page + 1);
+  const next = pulls.length > page * PAGE ? following.href : undefined;
+  const items = pulls.toReversed().slice((page - 1) * PAGE, page * PAGE);
+  return { items, next, headers: next ? { link: `<${next}>; rel="next"` } : {} };
+}
+
+function revoke(forge, id) {
+  const grant = forge.minted[id - 1];
+  if (!grant || grant.revoked) return [404, { message: 'Not found' }];
+  grant.revoked = true;
+  return [204];
+}
+
+export const runsQuickAction = (text) => /^\s*\/merge(\s|$)/im.test(text.replaceAll('\r', ''));
+
+/** Set `freePlan` for a project that offers no access tokens. */
+export function startGitLab(dir) {
+  const scopes = {
+    read_repository: ['fetch'],
+    write_repository: ['fetch', 'push'],
+    read_api: ['read_api'],
+    api: everything,
+  };
+  const show = (pull) => ({
+    iid: pull.number,
+    title: pull.title,
+    description: pull.body || null,
+    state: pull.state === 'open' ? 'opened' : pull.state,
+    draft: pull.title.startsWith('Draft:'),
+    author: { username: 'bot' },
+    source_branch: pull.head,
+    target_branch: pull.base,
+    sha: pull.sha,
+    web_url: pull.url,
+  });
+  return startStandIn(dir, (forge, { method, url, body, refusalFor }) => {
+    const [project, kind, id, action] = url.pathname.replace('/api/v4/projects/', '').split('/');
+    const repo = decodeURIComponent(project);
+    const refusal = refusalFor(repo);
+    if (refusal) return refusal;
+    if (!kind) return [200, { default_branch: 'main' }];
+    if (kind === 'access_tokens') {
+      if (method === 'DELETE') return revoke(forge, id);
+      if (forge.freePlan)
+        return [400, { message: '400 Bad request - User does not have permission to create project access token' }];
+      if (!(Date.parse(body.expires_at) > Date.now())) return [400, { error: 'expires_at is invalid' }];
+      const byRole = (body.access_level ?? 40) >= 30 ? everything : ['fetch', 'read_api'];
+      const may = body.scopes.flatMap((scope) => scopes[scope]).filter((name) => byRole.includes(name));
+      const { id: tokenId, token } = forge.mint({ ...body, repo, may });
+      return [201, { id: tokenId, token }];
+    }
+    if (method === 'POST') {
+      const { title, description, source_branch: head, target_branch: base } = body;
+      if (isOpen(forge, head)) return [409, { message: ['Another open merge request already exists'] }];
+      const state = runsQuickAction(description) ? 'merged' : 'open';
+      return [201, show(openPull(forge, repo, { title, body: description, head, base, state }))];
+    }
+    if (!id) {
+      const wanted = forge.pulls
+        .map(show)
+        .filter(({ state }) => [state, 'all'].includes(url.searchParams.get('state')));
+      const { items, headers } = pageOf(wanted, url);
+      return [200, items, headers];
+    }
+    const pull = forge.pulls[id - 1];
+    if (!pull) return [404, { message: '404 Not found' }];
+    if (action === 'merge' && method === 'PUT') {
+      if (body.sha && body.sha !== pull.sha) return [409, { message: 'SHA does not match HEAD of source branch' }];
+      Object.assign(pull, { state: 'merged', method: body.squash ? 'squash' : 'merge' });
+    }
+    return [200, show(pull)];
+  });
+}
+
+/** The account is `bot`. Set `ignoresScopes` for a server from before they existed. */
+export function startGitea(dir) {
+  const show = (pull) => ({
+    number: pull.number,
+    title: pull.title,
+    body: pull.body,
+    state: pull.state === 'open' ? 'open' : 'closed',
+    merged: pull.state === 'merged',
+    user: { login: 'bot' },
+    head: { ref: pull.head, sha: pull.sha },
+    base: { ref: pull.base },
+    html_url: pull.url,
+  });
+  return startStandIn(dir, (forge, { method, url, body, basic, refusalFor }) => {
+    const [area, owner, name, kind, id, action] = url.pathname.replace('/api/v1/', '').split('/');
+    if (area === 'users') {
+      if (basic.username !== 'bot' || basic.password !== PASSWORD) return [401, { message: 'password is invalid' }];
+      if (method === 'DELETE') return revoke(forge, kind);
+      if (forge.minted.some((grant) => grant.name === body.name)) return [400, { message: 'name has been used' }];
+      const scopes = forge.ignoresScopes ? undefined : body.scopes;
+      const may = !scopes || scopes.includes('write:repository') ? everything : ['fetch', 'read_api'];
+      const grant = forge.mint({ ...body, may });
+      return [201, { id: grant.id, sha1: grant.token, scopes }];
+    }
+    const repo = `${owner}/${name}`;
+    const refusal = refusalFor(repo);
+    if (refusal) return refusal;
+    if (!kind) return [200, { default_branch: 'main' }];
+    if (!id && method === 'POST') {
+      if (isOpen(forge, body.head)) return [409, { message: 'pull request already exists for these targets' }];
+      return [201, show(openPull(forge, repo, body))];
+    }
+    if (!id) {
+      const wanted = forge.pulls
+        .map(show)
+        .filter(({ state }) => [state, 'all'].includes(url.searchParams.get('state')));
+      const { items, headers } = pageOf(wanted, url);
+      return [200, items, headers];
+    }
+    const pull = forge.pulls[id - 1];
+    if (!pull) return [404, { message: 'not found' }];
+    if (action !== 'merge') return [200, show(pull)];
+    if (body.head_commit_id && body.head_commit_id !== pull.sha) return [409, { message: 'head out of date' }];
+    Object.assign(pull, { state: 'merged', method: body.Do });
+    return [200];
+  });
+}
+
+/** Its OAuth consumers are `writer` and `reader`. */
+export function startBitbucket(dir) {
+  const consumers = {
+    writer: { scopes: 'pullrequest:write', may: everything },
+    reader: { scopes: 'repository pullrequest', may: ['fetch', 'read_api'] },
+  };
+  const show = (pull) => ({
+    id: pull.number,
+    title: pull.title,
+    description: pull.body,
+    state: { open: 'OPEN', merged: 'MERGED', closed: 'DECLINED' }[pull.state],
+    draft: pull.draft,
+    author: { nickname: 'bot' },
+    source: { branch: { name: pull.head }, commit: { hash: pull.sha.slice(0, 12) } },
+    destination: { branch: { name: pull.base } },
+    links: { html: { href: pull.url } },
+  });
+  return startStandIn(dir, (forge, { method, url, body, basic, refusalFor }) => {
+    if (url.pathname === '/site/oauth2/access_token') {
+      const consumer = consumers[basic.username];
+      if (!consumer || basic.password !== PASSWORD || body.grant_type !== 'client_credentials')
+        return [400, { error: 'unauthorized_client', error_description: 'Invalid OAuth client credentials' }];
+      return [200, { access_token: forge.mint(consumer).token, expires_in: 7200, scopes: consumer.scopes }];
+    }
+    const [owner, name, kind, id, action] = url.pathname.replace('/2.0/repositories/', '').split('/');
+    const repo = `${owner}/${name}`;
+    const refusal = refusalFor(repo);
+    if (refusal) return refusal;
+    if (!kind) return [200, { mainbranch: { name: 'main' } }];
+    if (!id && method === 'POST') {
+      const branches = { head: body.source.branch.name, base: body.destination.branch.name };
+      return [201, show(openPull(forge, repo, { ...body, body: body.description, ...branches }))];
+    }
+    if (!id) {
+      const head = /source\.branch\.name="(.*?)"/.exec(url.searchParams.get('q'))?.[1];
+      const states = url.searchParams.has('state') ? url.searchParams.getAll('state') : ['OPEN'];
+      const wanted = forge.pulls.filter((pull) => pull.head === (head ?? pull.head)).map(show);
+      const { items, next } = pageOf(
+        wanted.filter(({ state }) => states.includes(state)),
+        url,
+      );
+      return [200, { values: items, next }];
+    }
+    const pull = forge.pulls[id - 1];
+    if (!pull) return [404, { type: 'error', error: { message: 'No such pull request' } }];
+    if (action === 'merge') Object.assign(pull, { state: 'merged', method: body.merge_strategy });
+    return [200, show(pull)];
+  });
+}
