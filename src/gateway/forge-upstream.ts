@@ -3,11 +3,9 @@ import type { GitCredential, TokenAccess } from '../api/schemas.ts';
 import { X1Error } from '../support/errors.ts';
 import { oneLine } from '../support/text.ts';
 import { basicAuthorization } from '../support/tokens.ts';
+import { rateLimitOf } from './forge-retry.ts';
+import { forgeIdleMs } from './forge-timeout.ts';
 import { contentType, type GitRequest, type Upstream } from './upstream.ts';
-
-const ADVERTISEMENT_IDLE_MS = 30_000;
-/** A forge may think for minutes about a large pack. */
-const TRANSFER_IDLE_MS = 300_000;
 
 /** The forge's answer was a redirect. The caller decides whether the new address deserves the request. */
 export class RepoMoved extends X1Error {
@@ -35,7 +33,7 @@ export function forgeUpstream(
       headers: { 'user-agent': 'git/2.39 (x1)', ...request.headers, ...(authorization ? { authorization } : {}) },
       body,
       signal,
-      idleMs: body ? TRANSFER_IDLE_MS : ADVERTISEMENT_IDLE_MS,
+      idleMs: forgeIdleMs(body ? 'transfer' : 'question'),
     });
     const expected = contentType(service, body ? 'result' : 'advertisement');
     if (response.status === 200 && response.headers['content-type']?.startsWith(expected)) return response;
@@ -69,6 +67,8 @@ async function troubleOf(
       return new RepoMoved(redact(target.origin + target.pathname.slice(0, -'/info/refs'.length)));
     }
   }
+  const limited = rateLimitOf(response, url);
+  if (limited) return limited;
   const what = status < 400 ? 'did not answer as a git server (smart HTTP) would' : `answered HTTP ${status}`;
   return new X1Error('failed', `${url.host} ${what}${said && status >= 400 ? `: ${said}` : ''}`, {
     code: 'forge_refused',

@@ -75,7 +75,7 @@ export function askForCredential(response: ServerResponse, text: string): void {
   sendText(response, 401, `${signed(text)}\n`);
 }
 
-function pick(headers: IncomingMessage['headers'], names: readonly string[]): Record<string, string> {
+export function pick(headers: IncomingMessage['headers'], names: readonly string[]): Record<string, string> {
   return Object.fromEntries(
     names.flatMap((name) => (typeof headers[name] === 'string' ? [[name, headers[name]]] : [])),
   );

@@ -1,4 +1,5 @@
 import type { Access, Limits, Refusal } from '../policy/access.ts';
+import type { LfsUpstream } from './lfs-upstream.ts';
 import type { Upstream } from './upstream.ts';
 
 export interface GitEvent {
@@ -11,6 +12,10 @@ export interface Grant {
   repo: string;
   access: Access;
   upstream: Upstream;
+  /** Absent when the repo has no LFS server. */
+  lfs?: LfsUpstream | undefined;
+  /** An LFS object that is hidden from this caller answers like one that does not exist. */
+  hidesLfsObject?(oid: string): Promise<boolean>;
   /** Something that the pusher should know, whatever the verdict. */
   notice?: string | undefined;
   /** How to get the change of limits that a refusal asks for. */

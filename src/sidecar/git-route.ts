@@ -1,8 +1,13 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { SessionRepo } from '../api/schemas.ts';
+import type { SessionRepo, TokenAccess } from '../api/schemas.ts';
+import { retryRead } from '../gateway/forge-retry.ts';
 import { forgeUpstream, RepoMoved } from '../gateway/forge-upstream.ts';
 import { askForCredential, sendGitFailure, serveGit } from '../gateway/gateway.ts';
 import type { Grant } from '../gateway/grant.ts';
+import { askForLfsCredential, sendLfsFailure, serveLfs } from '../gateway/lfs.ts';
+import { isLfsWrite, type LfsRoute, readLfsRequest } from '../gateway/lfs-request.ts';
+import { LfsTickets } from '../gateway/lfs-tickets.ts';
+import { forgeLfs } from '../gateway/lfs-upstream.ts';
 import type { GitRoute } from '../gateway/route.ts';
 import type { Upstream } from '../gateway/upstream.ts';
 import { hostOf, isOnHost, originOf, parseRemote, type Remote, repoOnForge } from '../git/remote.ts';
@@ -15,6 +20,7 @@ import { originalUrl } from './gateway-urls.ts';
 import { attachedRepo, type Session } from './session.ts';
 
 const MAX_REDIRECTS = 3;
+const NEEDS_KEY = 'the gateway needs the key of its session';
 
 /** Where a forge really serves a repo: under a new name, or at a URL without `.git`. */
 interface Location {
@@ -33,8 +39,9 @@ interface Subject {
 /** Turns a request to the gateway into a repo, and that repo into the session's grant on it. */
 export class GitRouter {
   private readonly session: Session;
-  /** Learnt at each ref advertisement, for the POSTs that follow it. */
+  /** Learnt at each ref advertisement or LFS batch, for the requests that follow it. */
   private readonly locations = new Map<string, Location>();
+  private readonly tickets = new LfsTickets();
 
   constructor(session: Session) {
     this.session = session;
@@ -42,18 +49,46 @@ export class GitRouter {
 
   async serve(request: IncomingMessage, response: ServerResponse, route: GitRoute): Promise<void> {
     try {
-      const address = originalUrl(route.repoPath);
-      const remote = address === undefined ? undefined : parseRemote(address);
-      if (!address || !remote) throw badInput('the remote is not an address that x1 can judge');
-      if (!this.covers(remote)) await this.session.current();
-      if (!this.covers(remote)) return sendElsewhere(response, route, address, remote);
-      if (!sameToken(presentedToken(request.headers.authorization), this.session.key)) {
-        return askForCredential(response, 'the gateway needs the key of its session');
+      const { address, remote } = await this.remoteOf(route.repoPath);
+      if (!this.covers(remote)) {
+        const rest = route.advertise ? `/info/refs?service=${route.service}` : `/${route.service}`;
+        return sendElsewhere(response, address, remote, rest, route.service === 'git-receive-pack');
       }
-      await this.serveCovered(request, response, route, remote);
+      if (!this.hasKey(request)) return askForCredential(response, NEEDS_KEY);
+      await this.serveCovered('git', remote, route.advertise, (lookUp) => serveGit(request, response, route, lookUp));
     } catch (error) {
       sendGitFailure(response, route, error);
     }
+  }
+
+  async serveLfs(request: IncomingMessage, response: ServerResponse, route: LfsRoute): Promise<void> {
+    try {
+      const { address, remote } = await this.remoteOf(route.repoPath);
+      const covered = this.covers(remote);
+      if (covered && !this.hasKey(request)) return askForLfsCredential(response, NEEDS_KEY);
+      const asked = await readLfsRequest(request, route);
+      if (!covered) {
+        const rest = `${route.suffix}/${route.endpoint}${route.query}`;
+        return sendElsewhere(response, address, remote, rest, isLfsWrite(asked));
+      }
+      await this.serveCovered('lfs', remote, asked.kind !== 'transfer', async (lookUp) =>
+        serveLfs({ request, response, route, asked, tickets: this.tickets }, await lookUp()),
+      );
+    } catch (error) {
+      sendLfsFailure(response, error);
+    }
+  }
+
+  private async remoteOf(repoPath: string): Promise<{ address: string; remote: Remote }> {
+    const address = originalUrl(repoPath);
+    const remote = address === undefined ? undefined : parseRemote(address);
+    if (!address || !remote) throw badInput('the remote is not an address that x1 can judge');
+    if (!this.covers(remote)) await this.session.current();
+    return { address, remote };
+  }
+
+  private hasKey(request: IncomingMessage): boolean {
+    return sameToken(presentedToken(request.headers.authorization), this.session.key);
   }
 
   private covers(remote: Remote): boolean {
@@ -62,23 +97,23 @@ export class GitRouter {
 
   /** Follows the forge's redirects itself, and judges each new name afresh before asking for it. */
   private async serveCovered(
-    request: IncomingMessage,
-    response: ServerResponse,
-    route: GitRoute,
+    protocol: 'git' | 'lfs',
     remote: Remote,
+    opensExchange: boolean,
+    serve: (lookUp: () => Promise<Grant>) => Promise<void>,
   ): Promise<void> {
-    const key = `${remote.scheme} ${hostOf(remote)}/${remote.path}`;
-    let location = route.advertise ? undefined : this.locations.get(key);
+    const key = `${protocol} ${remote.scheme} ${hostOf(remote)}/${remote.path}`;
+    let location = opensExchange ? undefined : this.locations.get(key);
     for (let redirects = 0; ; redirects++) {
       let forgeUrl = '';
       try {
-        await serveGit(request, response, route, async () => {
+        await serve(async () => {
           const target = await this.resolve(remote, location);
           forgeUrl = target.forgeUrl;
-          if (route.advertise && location) this.locations.set(key, location);
+          if (opensExchange && location) this.locations.set(key, location);
           return target.grant;
         });
-        if (route.advertise && !location) this.locations.delete(key);
+        if (opensExchange && !location) this.locations.delete(key);
         return;
       } catch (error) {
         if (!(error instanceof RepoMoved) || redirects === MAX_REDIRECTS) throw error;
@@ -110,10 +145,12 @@ export class GitRouter {
     const name = moved?.name ?? askedName;
     const repo = state.repos.find((each) => each.forge_url === forgeUrl && sameRepo(each.repo_full_name, name));
     const notice = sameRepo(name, askedName) ? undefined : `${askedName} has moved to ${name}`;
-    const forge = forgeUpstream(
-      moved?.url ?? `${forgeUrl}/${name}.git`,
-      async (access) => repo && session.credentials.get(repo, access),
-    );
+    const repoUrl = moved?.url ?? `${forgeUrl}/${name}.git`;
+    const credential = async (access: TokenAccess) => repo && session.credentials.get(repo, access);
+    const dropCredential = repo && (() => session.credentials.drop(repo));
+    const once = forgeUpstream(repoUrl, credential);
+    const forge: Upstream = (request) =>
+      request.body ? once(request) : retryRead(() => once(request), { signal: request.signal, dropCredential });
     const upstream: Upstream = (request) =>
       forge(request).catch((error: unknown) => {
         // Some hosts serve a repo only under its bare name.
@@ -127,6 +164,7 @@ export class GitRouter {
         repo: name,
         access: repo ? accessOf(repo) : readOnly,
         upstream,
+        lfs: forgeLfs(repoUrl, credential, (error) => this.explainTrouble(error, { name, repo, notice, forgeUrl })),
         notice: [notice, repo ? undefined : `${name} is not attached to this session`].filter(Boolean).join('\n'),
         adviceFor: (remedy) => session.adviceFor(name, repo, remedy, forgeUrl),
         record: (event) => session.source.record(event),
@@ -146,7 +184,8 @@ export class GitRouter {
       repo.forge && `If the token is at fault, an operator replaces it: x1 forge add ${repo.forge} --replace ...`;
     if (error.status === 404)
       return failed(`${name} does not exist, or the forge's credential cannot see it (${error.message})`, fix);
-    return failed(`the forge refused its credential for ${name} (${error.message})`, fix);
+    const cause = error.status === 401 ? ': the token was revoked or has expired' : '';
+    return failed(`the forge refused its credential for ${name}${cause} (${error.message})`, fix);
   }
 }
 
@@ -154,14 +193,13 @@ export class GitRouter {
  * A host with no attachment is none of the gateway's business: git is sent back to it, with no credential.
  * Pushes are refused, but for loopback, where an agent's own tests run their servers.
  */
-function sendElsewhere(response: ServerResponse, route: GitRoute, address: string, remote: Remote): void {
-  if (route.service === 'git-receive-pack' && !isLoopback(remote.hostname)) {
+function sendElsewhere(response: ServerResponse, address: string, remote: Remote, rest: string, writes: boolean): void {
+  if (writes && !isLoopback(remote.hostname)) {
     throw denied(
       `push to ${hostOf(remote)} refused: this session has no repo on that host`,
       'To allow it, an operator runs `x1 forge add`, then `x1 attachment add --allow-push`.',
     );
   }
   const base = remote.scheme === 'ssh' ? `${originOf(remote)}/${encodeURI(remote.path)}` : address;
-  const location = route.advertise ? `${base}/info/refs?service=${route.service}` : `${base}/${route.service}`;
-  response.writeHead(307, { location }).end();
+  response.writeHead(307, { location: base + rest }).end();
 }

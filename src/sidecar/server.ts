@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { getRequestListener } from '@hono/node-server';
+import { parseLfsRoute } from '../gateway/lfs-request.ts';
 import { parseGitRoute } from '../gateway/route.ts';
 import { listen } from '../support/server.ts';
 import { CredentialDesk } from './credential-answers.ts';
@@ -29,7 +30,9 @@ export async function startSidecar(session: Session, { port = 0, inPod = false }
   const serveJson = getRequestListener(sidecarRoutes(session, desk, inPod).fetch);
   const listener = await listen(port, (request, response) => {
     const route = parseGitRoute(request);
-    return route ? gitRouter.serve(request, response, route) : serveJson(request, response);
+    if (route) return gitRouter.serve(request, response, route);
+    const lfsRoute = request.url?.startsWith('/git/') && parseLfsRoute(request);
+    return lfsRoute ? gitRouter.serveLfs(request, response, lfsRoute) : serveJson(request, response);
   });
 
   const hasSockets = process.platform !== 'win32';

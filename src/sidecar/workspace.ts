@@ -12,6 +12,7 @@ import { dirname, join } from 'node:path';
 import { DEFAULT_BRANCH, type SessionRepo } from '../api/schemas.ts';
 import { type Checkout, checkoutAt, originOfCheckout } from '../git/checkout.ts';
 import { type ConfigEntry, renderConfig } from '../git/config.ts';
+import { fillLfsFiles } from '../git/lfs-files.ts';
 import { type GitOptions, git, tryGit } from '../git/run.ts';
 import { parseMountPath } from '../policy/mount-path.ts';
 import { cleanRepoName } from '../policy/repo-name.ts';
@@ -96,6 +97,7 @@ async function clone(sidecar: Sidecar, repo: SessionRepo, folder: string, option
     },
   );
   await checkOutBranch(repo.branch, { ...settings, cwd: folder });
+  await fillLfsFiles(`${gatewayUrl(sidecar.url, cloneUrl(repo))}/info/lfs`, { ...settings, cwd: folder });
   appendFileSync(join(folder, '.git', 'config'), renderConfig(localConfig));
 }
 

@@ -1,0 +1,73 @@
+import * as z from 'zod/mini';
+import { failed } from '../support/errors.ts';
+import { oneLine } from '../support/text.ts';
+import type { Grant } from './grant.ts';
+import { type Batch, type LfsObject, parseJson } from './lfs-request.ts';
+import type { Ticket } from './lfs-tickets.ts';
+import type { LfsAnswer } from './lfs-upstream.ts';
+
+export const MISSING_OBJECT = 'Object does not exist on the server';
+const LONGEST_LIFE_MS = 3_600_000;
+/** The gateway frames each transfer itself. */
+const framingHeader = /^(host|connection|content-length|transfer-encoding|expect)$/;
+
+const offer = z.object({
+  href: z.string(),
+  header: z.nullish(z.record(z.string(), z.string())),
+  expires_in: z.nullish(z.number()),
+  expires_at: z.nullish(z.string()),
+});
+const batchReply = z.object({
+  transfer: z.nullish(z.enum(['basic', ''])),
+  objects: z.array(
+    z.object({
+      oid: z.string(),
+      actions: z.nullish(z.object({ download: z.nullish(offer), upload: z.nullish(offer), verify: z.nullish(offer) })),
+      error: z.nullish(z.object({ code: z.number(), message: z.optional(z.string()) })),
+    }),
+  ),
+});
+
+/** Builds the caller's reply afresh, with a link of the gateway's in the place of each of the forge's. */
+export async function rewriteBatch(
+  grant: Grant,
+  asked: Batch,
+  answer: LfsAnswer,
+  linkTo: (ticket: Omit<Ticket, 'server'>) => object,
+): Promise<object> {
+  const reply = batchReply.safeParse(parseJson(answer.text));
+  if (!reply.success) throw failed('the forge did not answer as an LFS server with the basic transfer would');
+  const answers = new Map(reply.data.objects.map((object) => [object.oid, object]));
+  const wanted = asked.operation === 'download' ? (['download'] as const) : (['upload', 'verify'] as const);
+
+  const entryFor = async (object: LfsObject): Promise<object> => {
+    const found = (await grant.hidesLfsObject?.(object.oid)) ? undefined : answers.get(object.oid);
+    if (!found || found.error?.code === 404) return { ...object, error: { code: 404, message: MISSING_OBJECT } };
+    if (found.error) {
+      const message = oneLine(answer.redact(found.error.message ?? ''));
+      return { ...object, error: { code: found.error.code, message } };
+    }
+    const actions = wanted.flatMap((action) => {
+      const offered = found.actions?.[action];
+      if (!offered) return [];
+      const headers = Object.fromEntries(
+        Object.entries(offered.header ?? {})
+          .map(([name, value]) => [name.toLowerCase(), value] as const)
+          .filter(([name]) => !framingHeader.test(name)),
+      );
+      const ref = asked.ref?.name;
+      return [[action, linkTo({ action, object, ref, href: offered.href, headers, expiresAt: expiryOf(offered) })]];
+    });
+    return actions.length > 0 ? { ...object, authenticated: true, actions: Object.fromEntries(actions) } : object;
+  };
+
+  const objects: object[] = [];
+  for (const object of asked.objects) objects.push(await entryFor(object));
+  return { transfer: 'basic', objects };
+}
+
+/** Some servers write "never" as a date long past. */
+function expiryOf({ expires_in, expires_at }: z.infer<typeof offer>): number {
+  const lifeMs = expires_in ? expires_in * 1000 : Date.parse(expires_at ?? '') - Date.now();
+  return Date.now() + (lifeMs > 0 ? Math.min(lifeMs, LONGEST_LIFE_MS) : LONGEST_LIFE_MS);
+}
