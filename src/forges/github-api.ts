@@ -2,6 +2,7 @@ import type { Octokit } from '@octokit/rest';
 import { fetchWithin } from '../api/fetch.ts';
 import { badInput, failed, messageOf, X1Error } from '../support/errors.ts';
 import { canCarryCredential } from '../support/loopback.ts';
+import { patiently } from './github-retry.ts';
 
 export interface GitHubHost {
   /** As in `github.com`, or `ghe.example.com:8443`. */
@@ -29,27 +30,44 @@ export function chooseGitHubHost(given?: string): GitHubHost {
   return parseGitHubHost(given ?? (process.env.GH_HOST || process.env.GITHUB_SERVER_URL || 'github.com'));
 }
 
-/** `options.auth` is a token, or the settings of `options.authStrategy`. Pass its errors to `gitHubFailure`. */
-export async function createOctokit(
-  host: GitHubHost,
-  options: { auth?: unknown; authStrategy?: unknown } = {},
-): Promise<Octokit> {
-  const { Octokit } = await import('@octokit/rest');
-  const fetchOnHost = fetchWithin([host.url, new URL(host.apiUrl).origin]);
-  const fetch: typeof fetchOnHost = async (url, init) => {
-    const response = await fetchOnHost(url, init);
-    const { status, headers } = response;
-    // Octokit would take a redirect for a success.
-    if (status < 300 || status >= 400 || !headers.has('location')) return response;
-    throw new X1Error('failed', `${host.name} answered with a redirect, which x1 does not follow`, {
+export class Redirected extends X1Error {
+  readonly location: string;
+
+  constructor(host: GitHubHost, status: number, location: string) {
+    super('failed', `${host.name} answered with a redirect, which x1 does not follow`, {
       code: 'redirected',
       status,
       fix: 'Check the host, and whether what you asked for has been renamed.',
     });
+    this.location = location;
+  }
+}
+
+/**
+ * `auth` is a token. With `patient`, calls wait out short trouble, and share one allowance of time for that.
+ * Pass its errors to `gitHubFailure`.
+ */
+export async function createOctokit(
+  host: GitHubHost,
+  { auth, patient = false }: { auth?: string | undefined; patient?: boolean } = {},
+): Promise<Octokit> {
+  const { Octokit } = await import('@octokit/rest');
+  const once = fetchWithin([host.url, new URL(host.apiUrl).origin]);
+  const fetchOnHost = patient ? patiently(once) : once;
+  const fetch: typeof fetchOnHost = async (url, init) => {
+    const response = await fetchOnHost(url, init);
+    const { status, headers } = response;
+    const location = headers.get('location');
+    // Octokit would take a redirect, or the page of a sign-in portal, for a success.
+    if (status >= 300 && status < 400 && location !== null) throw new Redirected(host, status, location);
+    if (response.ok && headers.get('content-type')?.startsWith('text/html')) {
+      throw failed(`${host.name} does not answer as GitHub does`, 'Check the address of the host.');
+    }
+    return response;
   };
   const quiet = (): void => {};
   return new Octokit({
-    ...options,
+    auth,
     baseUrl: host.apiUrl,
     userAgent: 'x1',
     request: { fetch },
@@ -60,7 +78,7 @@ export async function createOctokit(
 export interface GitHubReply {
   status?: number;
   headers: Record<string, string | undefined>;
-  data?: { message?: string; error?: string };
+  data?: { message?: string; error?: string; errors?: unknown };
 }
 
 /** The reply behind an error of Octokit, if one came. */
@@ -90,6 +108,24 @@ export function gitHubFailure(error: unknown, host: GitHubHost, tokenSource?: st
       fix: seconds > 0 ? `Try again in ${Math.ceil(seconds / 60)} min.` : 'Try again later.',
     });
   }
-  const reason = typeof data?.message === 'string' ? `: ${data.message}` : '';
+  const reason = typeof data?.message === 'string' ? `: ${[data.message, ...detailsOf(data.errors)].join(': ')}` : '';
   return new X1Error(status === 403 ? 'denied' : 'failed', `${host.name} answered ${status}${reason}`, { status });
+}
+
+/** Under "Validation Failed", GitHub lists what was wrong: as sentences, or as fields and codes. */
+function detailsOf(errors: unknown): string[] {
+  if (!Array.isArray(errors)) return [];
+  return errors.map((error: string | { message?: string; field?: string; code?: string }) =>
+    typeof error === 'string' ? error : (error.message ?? `${error.field} is ${error.code}`),
+  );
+}
+
+/** The parts of OWNER/NAME, as routes take them. */
+export function splitRepo(host: GitHubHost, fullName: string): { owner: string; repo: string } {
+  const [owner, repo, ...rest] = fullName.split('/');
+  if (owner && repo && rest.length === 0) return { owner, repo };
+  throw new X1Error('usage', `${fullName} cannot be a repo on ${host.name}`, {
+    code: 'repo_not_in_installation',
+    fix: 'Name it as OWNER/NAME.',
+  });
 }

@@ -1,1 +1,31 @@
-export { driver } from './plain-git.ts';
+import { badInput } from '../support/errors.ts';
+import type { ForgeDriver } from './forge.ts';
+import { type GitHubHost, parseGitHubHost } from './github-api.ts';
+import { GitHubApp } from './github-app.ts';
+import { parseAppKey } from './github-key.ts';
+import { gitHubPullRequests } from './github-pulls.ts';
+import { expectFields, givenToken } from './plain-git.ts';
+
+const usage = '--app-id with --private-key, or else --token-stdin';
+
+/** github.com, a tenant of ghe.com, or an Enterprise Server: as an App, or with a user's token. */
+export const driver: ForgeDriver = {
+  defaultUrl: 'https://github.com',
+  parseSecret(secret) {
+    if (secret.app_id === undefined) return expectFields(secret, ['token'], ['username', 'mint'], usage);
+    const { app_id, private_key = '' } = expectFields(secret, ['app_id', 'private_key'], [], usage);
+    return { app_id, private_key: parseAppKey(private_key) };
+  },
+  open(url, { app_id, private_key = '', username = 'x-access-token', token = '' }) {
+    if (app_id !== undefined) return new GitHubApp(hostOf(url), app_id, private_key);
+    return { issue: async () => givenToken(username, token) };
+  },
+  pullRequests: (url, repo, { token }) => gitHubPullRequests(hostOf(url), repo, token),
+};
+
+/** Git is sent to the same address, so that of the API will not do. */
+function hostOf(url: string): GitHubHost {
+  const host = parseGitHubHost(new URL(url).origin);
+  if (host.url === url) return host;
+  throw badInput(`${url} is not the address of a GitHub host`, `Add the forge with --replace --url ${host.url}`);
+}
