@@ -8,7 +8,7 @@ import { deleteSecret, readSecret } from './store/secrets.ts';
 import { findSession, isLive, reapSessions } from './store/sessions.ts';
 import { type MintedTokenRow, now } from './store/tables.ts';
 
-const RETRY_MS = 60_000;
+const SWEEP_MS = 15_000;
 
 /**
  * Revokes minted tokens that have lost their reason: their session ended or crashed, or their attachment or forge
@@ -16,7 +16,7 @@ const RETRY_MS = 60_000;
  */
 export class Revoker {
   private readonly emulator: Emulator;
-  private readonly timer = setInterval(() => this.sweep(), RETRY_MS).unref();
+  private readonly timer = setInterval(() => this.sweep(), SWEEP_MS).unref();
   private running: Promise<void> = Promise.resolve();
   private queued: Promise<void> | undefined;
 

@@ -52,10 +52,15 @@ export async function callSidecar(env: NodeJS.ProcessEnv, call: SidecarCall): Pr
     typeof field === 'string' ? field : undefined,
   );
   const reason = message ?? `the sidecar at ${url.origin} gave no usable answer (HTTP ${status})`;
-  throw new X1Error(kinds[status] ?? 'failed', code && code !== 'failed' ? `${reason} (${code})` : reason, {
+  throw new X1Error(kinds[status] ?? 'failed', withCode(reason, code), {
     code,
     fix,
   });
+}
+
+/** Scripts and x1agent's docs know a refusal by its code, such as `push_denied`. */
+export function withCode(reason: string, code: string | undefined): string {
+  return code && code !== 'failed' ? `${reason} (${code})` : reason;
 }
 
 function parseObject(text: string): Record<string, unknown> | undefined {

@@ -7,7 +7,8 @@ import {
   requestFrom,
   requestTooLarge,
 } from '../helper/protocol.ts';
-import { explain } from '../support/errors.ts';
+import { withCode } from '../helper/sidecar-client.ts';
+import { explain, failed, messageOf, X1Error } from '../support/errors.ts';
 import { signed } from '../support/text.ts';
 import type { CredentialDesk } from './credential-answers.ts';
 
@@ -27,7 +28,8 @@ export async function serveCredentialSocket(path: string, desk: CredentialDesk):
       desk.erase(request);
       return '';
     } catch (error) {
-      return `refusal=${signed(explain(error))}\n`;
+      const { code, fix } = error instanceof X1Error ? error : failed('');
+      return `refusal=${signed(explain(failed(withCode(messageOf(error), code), fix)))}\n`;
     }
   };
 

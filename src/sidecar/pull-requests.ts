@@ -7,7 +7,7 @@ import { parseRemote } from '../git/remote.ts';
 import { accessOf, judgePush } from '../policy/access.ts';
 import { isValidBranch } from '../policy/refs.ts';
 import { parseRepoName, sameRepo } from '../policy/repo-name.ts';
-import { badInput, denied, messageOf } from '../support/errors.ts';
+import { badInput, denied, messageOf, X1Error } from '../support/errors.ts';
 import { attachedRepo, type Session } from './session.ts';
 
 const branch = z.string().check(z.refine(isValidBranch, 'is not a valid branch name'));
@@ -39,6 +39,11 @@ export function pullRequestRoutes(session: Session): Hono {
   };
 
   return new Hono()
+    .use(async (c, next) => {
+      await next();
+      if (c.error instanceof X1Error && c.error.status === 401)
+        for (const repo of session.lastKnown.repos) session.credentials.drop(repo);
+    })
     .get('/', async (c) => {
       const pulls = await onForge(await repoOf(session, c), 'read_pulls');
       return c.json({ pulls: await pulls.list(checked(listQuery, c.req.query())) });
