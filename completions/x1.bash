@@ -4,7 +4,7 @@
 _x1_describe() {
   commands='' flags='' arguments=()
   case $1 in
-    'x1') commands='agent attachment auth credential demo doctor emulator forge identity profile repo run session setup-git sidecar' flags='--version -h --help' ;;
+    'x1') commands='agent attachment auth credential demo doctor emulator forge identity pr profile repo run session setup-git sidecar' flags='--version -h --help' ;;
     'x1 agent') commands='create delete list' flags='-h --help' ;;
     'x1 agent create') flags='--name --runtime --json -h --help' arguments=('text') ;;
     'x1 agent delete') flags='--json -h --help' arguments=('text') ;;
@@ -42,6 +42,11 @@ _x1_describe() {
     'x1 identity env') flags='--shell --json -h --help' ;;
     'x1 identity set') flags='--name --email --github --host --git --json -h --help' ;;
     'x1 identity show') flags='--json -h --help' ;;
+    'x1 pr') commands='create list merge view' flags='-h --help' ;;
+    'x1 pr create') flags='-t --title -b --body --body-file --head --base --draft --repo --json -h --help' ;;
+    'x1 pr list') flags='--state --limit --repo --json -h --help' ;;
+    'x1 pr merge') flags='--method --repo --json -h --help' arguments=('text') ;;
+    'x1 pr view') flags='--repo --json -h --help' arguments=('text') ;;
     'x1 profile') commands='list remove use' flags='-h --help' ;;
     'x1 profile list') flags='--json -h --help' ;;
     'x1 profile remove') flags='--json -h --help' arguments=('text') ;;
@@ -105,6 +110,18 @@ _x1_flag_value() {
     'x1 identity set --github') kind='text' ;;
     'x1 identity set --host') kind='text' ;;
     'x1 identity set --git') kind='choice local global' ;;
+    'x1 pr create -t' | 'x1 pr create --title') kind='text' ;;
+    'x1 pr create -b' | 'x1 pr create --body') kind='text' ;;
+    'x1 pr create --body-file') kind='file' ;;
+    'x1 pr create --head') kind='text' ;;
+    'x1 pr create --base') kind='text' ;;
+    'x1 pr create --repo') kind='text' ;;
+    'x1 pr list --state') kind='choice open closed all' ;;
+    'x1 pr list --limit') kind='text' ;;
+    'x1 pr list --repo') kind='text' ;;
+    'x1 pr merge --method') kind='choice merge squash rebase' ;;
+    'x1 pr merge --repo') kind='text' ;;
+    'x1 pr view --repo') kind='text' ;;
     'x1 repo create --from') kind='file' ;;
     'x1 repo create --default-branch') kind='text' ;;
     'x1 repo create --description') kind='text' ;;

@@ -39,6 +39,11 @@ set -g __x1_commands \
     'x1 identity env' \
     'x1 identity set' \
     'x1 identity show' \
+    'x1 pr' \
+    'x1 pr create' \
+    'x1 pr list' \
+    'x1 pr merge' \
+    'x1 pr view' \
     'x1 profile' \
     'x1 profile list' \
     'x1 profile remove' \
@@ -90,6 +95,7 @@ complete -c x1 -n '__x1_at x1' -a doctor -d 'Check git, the helper, the API, the
 complete -c x1 -n '__x1_at x1' -a emulator -d 'Run the local API server'
 complete -c x1 -n '__x1_at x1' -a forge -d 'Register git hosts and their credentials'
 complete -c x1 -n '__x1_at x1' -a identity -d 'Set the name and email on your sessions\' commits'
+complete -c x1 -n '__x1_at x1' -a pr -d 'Open and read pull requests from inside a session'
 complete -c x1 -n '__x1_at x1' -a profile -d 'Switch between servers'
 complete -c x1 -n '__x1_at x1' -a repo -d 'Host repositories in the emulator'
 complete -c x1 -n '__x1_at x1' -a run -d 'Run a command in a session, with git gated'
@@ -243,6 +249,32 @@ complete -c x1 -n '__x1_at x1 identity set' -l json -d 'Print the result as JSON
 complete -c x1 -n '__x1_at x1 identity set' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 identity show' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 identity show' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 pr' -a create -d 'Open a pull request for a branch that the session may push'
+complete -c x1 -n '__x1_at x1 pr' -a list -d 'List pull requests'
+complete -c x1 -n '__x1_at x1 pr' -a merge -d 'Merge a pull request'
+complete -c x1 -n '__x1_at x1 pr' -a view -d 'Show a pull request'
+complete -c x1 -n '__x1_at x1 pr' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 pr create' -s t -l title -x -d 'By default the subject of the branch\'s last commit'
+complete -c x1 -n '__x1_at x1 pr create' -s b -l body -x -d 'The description'
+complete -c x1 -n '__x1_at x1 pr create' -l body-file -r -F -d 'Read the description from a file; - for stdin'
+complete -c x1 -n '__x1_at x1 pr create' -l head -x -d 'The branch with the changes; by default the current one. Push it first.'
+complete -c x1 -n '__x1_at x1 pr create' -l base -x -d 'The branch to merge into; by default the repo\'s default branch'
+complete -c x1 -n '__x1_at x1 pr create' -l draft -d 'Open it as a draft'
+complete -c x1 -n '__x1_at x1 pr create' -l repo -x -d 'The repo; by default the origin of the checkout that you stand in'
+complete -c x1 -n '__x1_at x1 pr create' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 pr create' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 pr list' -l state -x -a 'open closed all' -d 'Which ones'
+complete -c x1 -n '__x1_at x1 pr list' -l limit -x -d 'How many at most'
+complete -c x1 -n '__x1_at x1 pr list' -l repo -x -d 'The repo; by default the origin of the checkout that you stand in'
+complete -c x1 -n '__x1_at x1 pr list' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 pr list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 pr merge' -l method -x -a 'merge squash rebase' -d 'How to merge'
+complete -c x1 -n '__x1_at x1 pr merge' -l repo -x -d 'The repo; by default the origin of the checkout that you stand in'
+complete -c x1 -n '__x1_at x1 pr merge' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 pr merge' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 pr view' -l repo -x -d 'The repo; by default the origin of the checkout that you stand in'
+complete -c x1 -n '__x1_at x1 pr view' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 pr view' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 profile' -a list -d 'List the profiles'
 complete -c x1 -n '__x1_at x1 profile' -a remove -d 'Delete a profile and its token'
 complete -c x1 -n '__x1_at x1 profile' -a use -d 'Choose the server that commands use'
