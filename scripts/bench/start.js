@@ -4,7 +4,7 @@ import { medians, reportRatio, time } from './measure.js';
 export default async function bench(world, forge) {
   forge.create('acme/app');
   await world.must('x1 agent create builder; x1 attachment add acme/app --agent builder');
-  for (const command of ['attachment list']) {
+  for (const command of ['attachment list', 'policy check file read']) {
     const sides = [
       [cli, ...command.split(' ')],
       ['-e', '0'],

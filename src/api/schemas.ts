@@ -31,6 +31,7 @@ export const attachmentSchema = z.object({
   auto_push: z._default(z.boolean(), false),
   allow_push: z._default(z.boolean(), false),
   allow_branches: patterns,
+  require_approval: z._default(z.boolean(), false),
   forge: z.optional(z.string()),
   installation_id: z.optional(z.number()),
 });

@@ -5,7 +5,7 @@ import { type Column, say, warn } from './output.ts';
 
 export function describeLimits(limits: Limits): string {
   if (!limits.allow_push) return 'read-only';
-  return `push to ${limits.allow_branches.join(', ') || 'any branch'}`;
+  return `push to ${limits.allow_branches.join(', ') || 'any branch'}${limits.require_approval ? ', with approval' : ''}`;
 }
 
 export const attachmentColumns: Column<AgentAttachment>[] = [

@@ -13,6 +13,11 @@ const globs = (summary: string) =>
 export const limitFlags = {
   'allow-push': Flags.boolean({ summary: 'Let the agent push', allowNo: true, helpGroup: 'LIMIT' }),
   'allow-branch': globs('Limit pushes to matching branches; a pattern that starts with refs/ opens tags or notes'),
+  'require-approval': Flags.boolean({
+    summary: 'Have a person approve each push and pull request',
+    allowNo: true,
+    helpGroup: 'LIMIT',
+  }),
 };
 
 export const attachmentFlags = {

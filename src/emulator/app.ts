@@ -12,11 +12,16 @@ import type { Emulator } from './context.ts';
 import type { Revoker } from './revoker.ts';
 import { authRoutes, identityRoutes } from './routes/account.ts';
 import { agentRoutes } from './routes/agents.ts';
+import { approvalRoutes } from './routes/approvals.ts';
 import { attachmentRoutes } from './routes/attachments.ts';
+import { auditRoutes } from './routes/audit.ts';
 import { forgeRoutes, installationRoutes } from './routes/forges.ts';
 import { internalRoutes } from './routes/internal.ts';
+import { policyRoutes } from './routes/policy.ts';
 import { repoRoutes } from './routes/repos.ts';
+import { secretRoutes } from './routes/secrets.ts';
 import { sessionRoutes } from './routes/sessions.ts';
+import { userRoutes } from './routes/users.ts';
 
 const MAX_BODY_BYTES = 4 * 1024 * 1024;
 
@@ -25,7 +30,17 @@ const REVOKE_WAIT_MS = 5000;
 const endsTokens = /^(PATCH|PUT|DELETE) |^POST .*\/(begin|end|cancel|forges|repos|_bulk-delete|owner|messages)$/;
 
 /** What the emulator adds to x1agent's API. Each limit is announced under its field's name. */
-const features = ['forges', 'hosted_repos', 'local_sessions', ...limitKeys];
+const features = [
+  'forges',
+  'hosted_repos',
+  'local_sessions',
+  'policy',
+  'approvals',
+  'users',
+  'secrets',
+  'audit',
+  ...limitKeys,
+];
 
 export function emulatorApp(emulator: Emulator, revoker: Revoker): Hono<SignedIn> {
   z.config(english());
@@ -67,7 +82,17 @@ export function emulatorApp(emulator: Emulator, revoker: Revoker): Hono<SignedIn
     }
     await next();
   });
-  for (const routes of [agentRoutes, attachmentRoutes, forgeRoutes, sessionRoutes]) {
+  for (const routes of [
+    agentRoutes,
+    attachmentRoutes,
+    forgeRoutes,
+    sessionRoutes,
+    policyRoutes,
+    approvalRoutes,
+    userRoutes,
+    secretRoutes,
+    auditRoutes,
+  ]) {
     app.route('/api/workspaces/:slug', routes(emulator));
   }
 

@@ -12,8 +12,8 @@ import { attachmentsOf } from './store/attachments.ts';
 import { findHostedRepo, gitDirOf } from './store/hosted-repos.ts';
 import { findSession, holderOf, isLive } from './store/sessions.ts';
 
-const everything: Access = { read: true, push: true, branches: [] };
-const nothing: Access = { read: false, push: false, branches: [] };
+const everything: Access = { ...readOnly, push: true };
+const nothing: Access = { ...readOnly, read: false };
 
 /** Serves the emulator's own repos over smart HTTP, through the same gateway that sidecars use. */
 export async function serveHostedGit(

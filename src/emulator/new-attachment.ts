@@ -23,6 +23,7 @@ export const settingsBody = z.strictObject({
   auto_push: z.nullish(z.boolean()),
   allow_push: z.nullish(z.boolean()),
   allow_branches: patterns,
+  require_approval: z.nullish(z.boolean()),
 });
 
 export const attachmentBody = z.extend(settingsBody, { installation_id: z.int(), repo_full_name: z.string() });

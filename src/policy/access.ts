@@ -5,6 +5,7 @@ import { branchOf, type RefUpdate } from './refs.ts';
 export interface Limits {
   allow_push: boolean;
   allow_branches: string[];
+  require_approval: boolean;
 }
 
 /** What one caller may do with one repo. Every fetch and push is judged against this value alone. */
@@ -13,12 +14,18 @@ export interface Access {
   push: boolean;
   /** Refs that a push may create, move or delete. Empty means all. */
   branches: readonly string[];
+  requireApproval: boolean;
 }
 
-export const readOnly: Access = { read: true, push: false, branches: [] };
+export const readOnly: Access = { read: true, push: false, branches: [], requireApproval: false };
 
 export function accessOf(limits: Limits): Access {
-  return { read: true, push: limits.allow_push, branches: limits.allow_branches };
+  return {
+    read: true,
+    push: limits.allow_push,
+    branches: limits.allow_branches,
+    requireApproval: limits.require_approval,
+  };
 }
 
 export interface Refusal {
@@ -27,6 +34,8 @@ export interface Refusal {
   reason: string;
   /** The change of limits that would allow it, where one would. */
   remedy?: Partial<Limits>;
+  /** Any other way to get it allowed. */
+  advice?: string;
 }
 
 export interface Push {

@@ -19,6 +19,9 @@ interface Step {
   skip?: number[];
 }
 
+/** One name is usually tried against many patterns in a row. */
+let lastFolded = { text: '', folded: '' };
+
 const anything: CharTest = () => true;
 const nothing: CharTest = () => false;
 const inSegment: CharTest = (char) => char !== '/';
@@ -31,6 +34,8 @@ const slash: CharTest = (char) => char === '/';
 export class Glob {
   private readonly steps: Step[];
   private readonly mode: GlobMode;
+  /** Text that every match holds. Most names fail this cheap test. */
+  private readonly needle: string;
   /** Granting `docs/*` stops at the first level, as it says; granting `docs` takes the folder whole. */
   private readonly coversBelow: boolean;
 
@@ -51,8 +56,9 @@ export class Glob {
     }
     const normal = body === '*' ? '**' : body.replace(/\/$/, '/**');
     this.mode = mode;
-    const { steps, endsInWildcard } = parse([...this.fold(normal)], mode, pattern);
+    const { steps, endsInWildcard, longestLiteral } = parse([...this.fold(normal)], mode, pattern);
     this.steps = steps;
+    this.needle = longestLiteral;
     this.coversBelow = mode === 'restrict' || !endsInWildcard;
   }
 
@@ -68,17 +74,22 @@ export class Glob {
 
   /** Case-blind file systems also treat composed and decomposed accents as one name. */
   private fold(text: string): string {
-    return this.mode === 'restrict' ? text.normalize('NFC').toLowerCase().replaceAll('ς', 'σ') : text;
+    if (this.mode === 'grant') return text;
+    if (text !== lastFolded.text)
+      lastFolded = { text, folded: text.normalize('NFC').toLowerCase().replaceAll('ς', 'σ') };
+    return lastFolded.folded;
   }
 
   private run(text: string, stopAtFolder: boolean): boolean {
+    const folded = this.fold(text);
+    if (!folded.includes(this.needle)) return false;
     const end = this.steps.length;
     let states = new Set([0]);
     const followSkips = (): void => {
       for (const state of states) for (const distance of this.steps[state]?.skip ?? []) states.add(state + distance);
     };
     followSkips();
-    for (const char of this.fold(text)) {
+    for (const char of folded) {
       if (stopAtFolder && char === '/' && states.has(end)) return true;
       const next = new Set<number>();
       for (const state of states) {
@@ -93,10 +104,15 @@ export class Glob {
   }
 }
 
-function parse(chars: string[], mode: GlobMode, pattern: string): { steps: Step[]; endsInWildcard: boolean } {
+function parse(
+  chars: string[],
+  mode: GlobMode,
+  pattern: string,
+): { steps: Step[]; endsInWildcard: boolean; longestLiteral: string } {
   const steps: Step[] = [];
   let endsInWildcard = false;
   let at = 0;
+  let [run, longestLiteral] = ['', ''];
 
   const literal = (): string => {
     if (chars[at] === '\\') at++;
@@ -126,6 +142,7 @@ function parse(chars: string[], mode: GlobMode, pattern: string): { steps: Step[
 
   while (at < chars.length) {
     const start = at;
+    if ('*?['.includes(chars[at] ?? '')) run = '';
     if (chars[at] === '*') {
       while (chars[at] === '*') at++;
       const double = at - start > 1;
@@ -144,10 +161,12 @@ function parse(chars: string[], mode: GlobMode, pattern: string): { steps: Step[
     } else {
       const expected = literal();
       steps.push({ accepts: (char) => char === expected });
+      run += expected;
+      if (run.length > longestLiteral.length) longestLiteral = run;
       if (expected === '/') endsInWildcard = false;
     }
   }
-  return { steps, endsInWildcard };
+  return { steps, endsInWildcard, longestLiteral };
 }
 
 /** A pattern that matches exactly this text. */

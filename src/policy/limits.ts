@@ -1,12 +1,13 @@
 import type { Limits } from './access.ts';
 import { Glob } from './glob.ts';
 
-export const noLimits: Limits = { allow_push: false, allow_branches: [] };
+export const noLimits: Limits = { allow_push: false, allow_branches: [], require_approval: false };
 
 /** The command-line flag of each limit. */
 export const limitFlagNames = {
   allow_push: 'allow-push',
   allow_branches: 'allow-branch',
+  require_approval: 'require-approval',
 } as const satisfies Record<keyof Limits, string>;
 
 export const limitKeys = Object.keys(limitFlagNames) as (keyof Limits)[];

@@ -12,14 +12,21 @@ export function bootstrap(
   keyring: Keyring,
 ): Promise<{ workspace: WorkspaceRow; ownerId: string; signingKey: Buffer }> {
   return db.transaction().execute(async (trx) => {
-    let workspace = await trx.selectFrom('workspaces').selectAll().executeTakeFirst();
+    let workspace: WorkspaceRow | undefined = await trx.selectFrom('workspaces').selectAll().executeTakeFirst();
     if (!workspace) {
       const created_at = now();
       workspace = { id: randomUUID(), slug: 'local', name: 'Local', created_at };
       await trx.insertInto('workspaces').values(workspace).execute();
       await trx
         .insertInto('users')
-        .values({ id: randomUUID(), email: 'owner@x1.local', name: 'Owner', role: 'owner', created_at })
+        .values({
+          id: randomUUID(),
+          username: 'owner',
+          email: 'owner@x1.local',
+          name: 'Owner',
+          role: 'owner',
+          created_at,
+        })
         .execute();
       await trx.insertInto('forges').values({ name: HOSTED, kind: HOSTED, url: '', created_at }).execute();
       await writeSecret(trx, keyring, signingKeyAddress, randomBytes(32).toString('base64'));

@@ -1,8 +1,8 @@
 import type { Generated, Kysely } from 'kysely';
+import type { Role } from '../../policy/roles.ts';
+import type { AuditRow } from './audit-table.ts';
 
 // Times are ISO 8601 text in UTC, and booleans 0 or 1.
-
-export type Role = 'member' | 'admin' | 'owner';
 
 export interface WorkspaceRow {
   id: string;
@@ -13,9 +13,11 @@ export interface WorkspaceRow {
 
 export interface UserRow {
   id: string;
+  username: string;
   email: string;
   name: string;
   role: Role;
+  password_hash: string | null;
   git_name: string | null;
   git_email: string | null;
   created_at: string;
@@ -121,9 +123,34 @@ export interface MintedTokenRow {
   expires_at: string | null;
 }
 
+export interface ApprovalRow {
+  id: string;
+  session_id: string;
+  user_id: string;
+  agent_slug: string | null;
+  /** Of who asks and of exactly what, so that the same request finds it again and no other does. */
+  subject_hash: string;
+  action: string;
+  resource: string;
+  reason: string;
+  /** JSON, for the approver to read. */
+  details: string;
+  needs_admin: number;
+  status: 'pending' | 'approved' | 'denied';
+  decided_by: string | null;
+  comment: string | null;
+  created_at: string;
+  expires_at: string;
+  /** When a session took the answer. That happens once. */
+  collected_at: string | null;
+}
+
 export interface Tables {
   minted_tokens: MintedTokenRow;
-  workspaces: WorkspaceRow;
+  workspaces: WorkspaceRow & { policy_version: Generated<number> };
+  policy_rules: { name: string /** JSON of `Rule`. */; rule: string };
+  approvals: ApprovalRow;
+  audit_logs: AuditRow;
   users: UserRow;
   secrets: SecretRow;
   forges: ForgeTable;

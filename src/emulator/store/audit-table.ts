@@ -1,0 +1,4 @@
+export interface AuditRow {
+  seq: number;
+  action: string;
+}
