@@ -8,23 +8,24 @@ import type { Emulator } from '../context.ts';
 import { issueCredential, needsPush, type TokenHolder } from '../credentials.ts';
 import { sessionState } from '../session-state.ts';
 import { forgeUrl, getForge } from '../store/forges.ts';
-import { appendEvent, beginSession, endSession, isLive, sessionOfSidecar } from '../store/sessions.ts';
+import { beginSession, endSession, isLive, recordEvent, sessionOfSidecar } from '../store/sessions.ts';
 import type { SessionRow } from '../store/tables.ts';
 import { readBody } from './request.ts';
+import { sessionGovernanceRoutes } from './session-governance.ts';
 
 /** The session is absent when the caller holds the deployment's API_INTERNAL_TOKEN. */
-interface FromSidecar {
+export interface FromSidecar {
   Variables: { session: SessionRow | undefined };
 }
 
 const eventBody = z.object({
-  type: z.string().check(z.startsWith('git.')),
+  type: z.string().check(z.regex(/^((git|provider)\.[\w.-]{1,64}|capability_check)$/)),
   payload: z.record(z.string(), z.unknown()),
 });
 
 const beginBody = z.object({ host: z.string(), pid: z.int().check(z.positive()), place: sessionPlaceSchema });
 
-function sessionOf(c: Context<FromSidecar>): SessionRow {
+export function sessionOf(c: Context<FromSidecar>): SessionRow {
   if (!c.var.session) throw apiError(401, 'unauthorized', "this route needs a session's sidecar token");
   return c.var.session;
 }
@@ -72,13 +73,13 @@ export function internalRoutes(emulator: Emulator): Hono<FromSidecar> {
       return c.json({ ...credential, forge_url: forgeUrl(emulator, forge) });
     })
     .get('/session', async (c) => c.json(await sessionState(emulator, sessionOf(c))))
+    .route('/session', sessionGovernanceRoutes(emulator))
     .post('/session/begin', async (c) => {
       await beginSession(db, sessionOf(c).id, await readBody(c, beginBody));
       return c.json({ ok: true });
     })
     .post('/session/events', async (c) => {
-      const { type, payload } = await readBody(c, eventBody);
-      await appendEvent(db, sessionOf(c).id, type, payload);
+      await recordEvent(db, sessionOf(c), await readBody(c, eventBody));
       return c.json({ ok: true });
     })
     .post('/session/end', async (c) => {

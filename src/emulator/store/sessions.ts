@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
+import { auditEntryOf } from '../../api/audit.ts';
 import { processExists } from '../../support/processes.ts';
 import { randomToken, sha256 } from '../../support/tokens.ts';
 import { attach, type Holder, type NewAttachment } from './attachments.ts';
+import { appendAudit } from './audit.ts';
 import { type Db, now, type SessionRow } from './tables.ts';
 
 export const liveStatuses = ['pending', 'running'] as const;
@@ -72,6 +74,18 @@ export async function appendEvent(db: Db, sessionId: string, type: string, paylo
       timestamp: now(),
     }))
     .execute();
+}
+
+/** What a sidecar reports goes to the session's events and to the audit log, or to neither. */
+export function recordEvent(
+  db: Db,
+  { id, user_id, agent_id }: SessionRow,
+  event: { type: string; payload: Record<string, unknown> },
+): Promise<void> {
+  return db.transaction().execute(async (trx) => {
+    await appendEvent(trx, id, event.type, event.payload);
+    await appendAudit(trx, auditEntryOf({ id, user_id, agent: agent_id }, event));
+  });
 }
 
 export function beginSession(db: Db, id: string, sidecar: { host: string; pid: number; place: object }): Promise<void> {
