@@ -1,8 +1,29 @@
 import { Hono } from 'hono';
-import type { SignedIn } from '../auth.ts';
+import * as z from 'zod/mini';
+import { writtenRulesSchema } from '../../api/rule-schema.ts';
+import { apiError } from '../api-error.ts';
+import { adminOnly, type SignedIn } from '../auth.ts';
 import type { Emulator } from '../context.ts';
+import { deleteRule, listRules, upsertRules } from '../store/policy.ts';
+import { readBody } from './request.ts';
+
+const updateBody = z.strictObject({
+  rules: writtenRulesSchema(),
+  prune: z._default(z.boolean(), false),
+  dry_run: z._default(z.boolean(), false),
+});
 
 /** Under the workspace. */
-export function policyRoutes(_emulator: Emulator): Hono<SignedIn> {
-  return new Hono<SignedIn>();
+export function policyRoutes({ db }: Emulator): Hono<SignedIn> {
+  return new Hono<SignedIn>()
+    .get('/policy/rules', async (c) => c.json({ rules: await listRules(db) }))
+    .post('/policy/rules', adminOnly, async (c) =>
+      c.json({ changes: await upsertRules(db, await readBody(c, updateBody)) }),
+    )
+    .delete('/policy/rules/:name', adminOnly, async (c) => {
+      const name = c.req.param('name');
+      const rule = await deleteRule(db, name);
+      if (!rule) throw apiError(404, 'rule_not_found', `there is no rule "${name}"`, 'See `x1 policy list`.');
+      return c.json({ rule });
+    });
 }

@@ -1,0 +1,38 @@
+// The names that x1 knows. Rules may use others, for callers with actions of their own; lint points those out.
+
+const managing = ['read', 'write', 'delete'];
+
+export const knownActions: ReadonlyMap<string, readonly string[]> = new Map([
+  ['file', managing],
+  ['command', ['execute', 'search', 'analyze', 'test', 'install', 'migrate', 'destructive_db']],
+  ['git', ['read', 'write', 'fetch', 'commit', 'push', 'create_pr', 'merge']],
+  ['network', ['read', 'write']],
+  ['deploy', [...managing, 'execute']],
+  ['secret', [...managing, 'rotate']],
+  ['task', [...managing, 'execute']],
+  ['organization', managing],
+  ['project', managing],
+  ['user', managing],
+  ['policy', managing],
+  ['integration', managing],
+  ['audit', ['read', 'write']],
+]);
+
+export const knownFacts: ReadonlyMap<string, 'string' | 'boolean' | 'number'> = new Map([
+  ['repo', 'string'],
+  ['branch', 'string'],
+  ['ref', 'string'],
+  ['base', 'string'],
+  ['force', 'boolean'],
+  ['delete', 'boolean'],
+  ['tag', 'boolean'],
+  ['path', 'string'],
+  ['paths', 'string'],
+  ['size_mb', 'number'],
+  ['scope', 'string'],
+  ['environment', 'string'],
+  ['project', 'string'],
+  ['name', 'string'],
+  ['command', 'string'],
+  ['host', 'string'],
+]);
