@@ -11,12 +11,17 @@ export interface RunOptions {
   target: SessionTarget;
   command: readonly string[];
   refreshMs: number;
+  /** Counted from the command's start. 0 for none. */
+  timeoutMs: number;
 }
+
+/** As with timeout(1). */
+const TIMED_OUT = 124;
 
 /** Runs a command in a session of its own, and returns the command's exit code. */
 export async function runAgent(
   installation: Installation,
-  { target, command, refreshMs }: RunOptions,
+  { target, command, refreshMs, timeoutMs }: RunOptions,
 ): Promise<number> {
   const api = await connect(installation);
   const plan = await planSession(api, target);
@@ -45,9 +50,29 @@ export async function runAgent(
 
   for (const repo of live.state.repos) tell(`${repo.repo_full_name}: ${describeLimits(repo)}`);
   if (live.state.repos.length === 0) warn('the agent has no attachments; add one with `x1 attachment add`');
+  const overdue = new AbortController();
+  const tooLong = `the command timed out after ${spellDuration(timeoutMs)}`;
+  const expire = (): void => {
+    tell(`${tooLong}; ending it. Allow more with --timeout, or give 0 for no limit.`);
+    overdue.abort();
+  };
+  const timer = timeoutMs > 0 ? setTimeout(expire, timeoutMs) : undefined;
   const code = interruption
     ? signalExitCode(interruption)
-    : await runChild(command, { cwd: plan.cwd, env: live.env, warn });
+    : await runChild(command, { cwd: plan.cwd, env: live.env, warn, stop: overdue.signal });
+  clearTimeout(timer);
+  if (overdue.signal.aborted) {
+    await live.end(tooLong);
+    return TIMED_OUT;
+  }
   await live.end(code === 0 ? undefined : `the command exited with ${code}`);
   return code;
+}
+
+function spellDuration(ms: number): string {
+  const [unit, size] = Object.entries({ h: 3_600_000, m: 60_000, s: 1000 }).find(([, each]) => ms % each === 0) ?? [
+    'ms',
+    1,
+  ];
+  return `${ms / size}${unit}`;
 }

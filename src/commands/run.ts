@@ -1,3 +1,5 @@
+import { isatty } from 'node:tty';
+import { Flags } from '@oclif/core';
 import { BaseCommand } from '../cli/base-command.ts';
 import { parseTimer } from '../cli/flags.ts';
 import { runAgent } from '../cli/run-agent.ts';
@@ -9,14 +11,22 @@ export default class Run extends BaseCommand {
   static override description =
     "Clones the session's repos into the workspace and starts the command there, without your forge " +
     'credentials. With neither --agent nor --repo, it works in place, in the checkout that you stand in. The ' +
-    "exit code is the command's.";
+    "exit code is the command's, or 124 when it ran out of time.";
   static override examples = [
     'x1 run --agent builder --dir ./ws -- bash',
     "x1 run --repo acme/app --allow-push --allow-branch 'agent/*' -- claude",
     "x1 run --allow-push --allow-branch 'agent/*' -- claude",
+    'x1 run --agent builder --timeout 2h -- ./nightly.sh',
   ];
   static override usage = 'run [--agent SLUG | --repo OWNER/NAME] [FLAGS] -- COMMAND...';
-  static override flags = sessionFlags;
+  static override flags = {
+    ...sessionFlags,
+    timeout: Flags.string({
+      summary:
+        'End the command and all that it started after this long; 0 for never. By default 30m, or never when stdin is a terminal',
+      helpValue: 'DURATION',
+    }),
+  };
 
   async run(): Promise<void> {
     // The command's words are not for oclif to read, whatever they look like.
@@ -29,6 +39,7 @@ export default class Run extends BaseCommand {
       target: targetFrom(flags),
       command,
       refreshMs: parseTimer(flags.refresh),
+      timeoutMs: parseTimer(flags.timeout ?? (isatty(0) ? '0' : '30m')),
     });
   }
 }

@@ -2,12 +2,15 @@ import { spawn } from 'node:child_process';
 import { closeSync, openSync } from 'node:fs';
 import { constants } from 'node:os';
 import { codeOf, messageOf } from '../support/errors.ts';
+import { endProcessTree } from '../support/process-tree.ts';
 import { sendSignal } from '../support/processes.ts';
 
 export interface ChildOptions {
   cwd: string;
   env: NodeJS.ProcessEnv;
   warn(message: string): void;
+  /** Ends the command and every process that it started. */
+  stop?: AbortSignal;
 }
 
 const fromKeyboard: NodeJS.Signals[] = ['SIGINT', 'SIGQUIT'];
@@ -16,7 +19,7 @@ const passedOn: NodeJS.Signals[] = [...fromKeyboard, 'SIGTERM', 'SIGHUP', 'SIGUS
 /** Runs the agent's command on our standard streams, and returns its exit code as a shell would. */
 export function runChild(
   [program = '', ...args]: readonly string[],
-  { cwd, env, warn }: ChildOptions,
+  { cwd, env, warn, stop }: ChildOptions,
 ): Promise<number> {
   // A terminal sends Ctrl-C to the child itself, and a second one would make many programs quit.
   // Without a terminal the child gets a process group of its own, so that each signal reaches all of it once.
@@ -28,6 +31,13 @@ export function runChild(
   };
   for (const signal of passedOn) process.on(signal, passOn);
 
+  let stopping: Promise<void> | undefined;
+  const endAll = (): void => {
+    const mark = env.X1_SESSION_KEY ? `X1_SESSION_KEY=${env.X1_SESSION_KEY}` : undefined;
+    if (child.pid !== undefined) stopping = endProcessTree(child.pid, mark);
+  };
+  stop?.addEventListener('abort', endAll);
+
   return new Promise<number>((resolve) => {
     child.on('exit', (code, signal) => resolve(code ?? signalExitCode(signal ?? 'SIGKILL')));
     child.on('error', (error) => {
@@ -35,7 +45,9 @@ export function runChild(
       warn(`cannot run ${program}: ${missing ? 'command not found' : messageOf(error)}`);
       resolve(missing ? 127 : 126);
     });
-  }).finally(() => {
+  }).finally(async () => {
+    stop?.removeEventListener('abort', endAll);
+    await stopping;
     for (const signal of passedOn) process.off(signal, passOn);
   });
 }
