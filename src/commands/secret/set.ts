@@ -1,0 +1,20 @@
+import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { say } from '../../cli/output.ts';
+import { enterSecret, nameArg, scopeFlags } from '../../cli/secret-input.ts';
+
+export default class SecretSet extends BaseCommand {
+  static override summary = 'Store a secret';
+  static override description = 'The value comes from stdin or a prompt, and no command shows it again.';
+  static override examples = [
+    'printf %s "$NPM_TOKEN" | x1 secret set NPM_TOKEN',
+    'x1 secret set DATABASE_URL --project shop --environment staging',
+  ];
+  static override args = { name: nameArg };
+  static override flags = { ...scopeFlags, ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(SecretSet);
+    const secret = await enterSecret(this.installation, 'set', args.name, flags);
+    this.report(flags, secret, () => say(`Stored ${secret.name}, now at version ${secret.version}.`));
+  }
+}
