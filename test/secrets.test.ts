@@ -2,8 +2,8 @@ import { afterAll, expect, test } from 'vitest';
 import { Keyring } from '../src/emulator/keyring.ts';
 import { findSessionSecret } from '../src/emulator/store/secrets.ts';
 import { openSqlite } from '../src/emulator/store/sqlite.ts';
-import { filesHolding, World } from './support/world.js';
 import { serve } from './support/http.js';
+import { filesHolding, World } from './support/world.js';
 
 const W = '/api/workspaces/local';
 const VALUE = 'value-7f3a9c';
@@ -72,9 +72,18 @@ test("a forge's credential is listed, and out of reach", async () => {
 });
 
 test('a deny refuses an owner, also where admin_only matches', async () => {
-  const rule = { name: 'frozen', resource_type: 'secret', action: '*', effect: 'deny', conditions: { scope: 'staging' } };
+  const rule = {
+    name: 'frozen',
+    resource_type: 'secret',
+    action: '*',
+    effect: 'deny',
+    conditions: { scope: 'staging' },
+  };
   expect((await api('POST', '/policy/rules', { rules: [rule] })).status).toBeLessThan(300);
-  for (const [environment, statuses] of [['staging', [403, 403, 403]], ['dev', [201, 200, 200]]]) {
+  for (const [environment, statuses] of [
+    ['staging', [403, 403, 403]],
+    ['dev', [201, 200, 200]],
+  ]) {
     const body = { value: VALUE, environment };
     const answers = [
       await api('POST', '/secrets/NEW', body),
@@ -90,13 +99,22 @@ test('after rekey the new key alone opens everything', async () => {
   const { stdout } = await x1('secret rekey --json', { env: { SECRET_ENCRYPTION_KEYS: `${newKey},${oldKey}` } });
   const [oldId, newId] = [oldKey, newKey].map((key) => key.split(':')[0]);
   expect(JSON.parse(stdout)).toMatchObject({ key_id: newId, retired_keys: [oldId] });
-  expect(await stored((db) => db.selectFrom('secrets').select('key_id').distinct().execute())).toEqual([{ key_id: newId }]);
+  expect(await stored((db) => db.selectFrom('secrets').select('key_id').distinct().execute())).toEqual([
+    { key_id: newId },
+  ]);
   expect((await find({ name: 'KEY' }, newKey)).value).toBe(`${VALUE}-all`);
 });
 
 test('every change is audited, and no file or output holds a value', async () => {
-  const rows = await stored((db) => db.selectFrom('audit_logs').select('action').where('action', 'like', 'secret%').distinct().execute());
-  expect(rows.map(({ action }) => action).sort()).toEqual(['secret.delete', 'secret.rekey', 'secret.rotate', 'secret.write']);
+  const rows = await stored((db) =>
+    db.selectFrom('audit_logs').select('action').where('action', 'like', 'secret%').distinct().execute(),
+  );
+  expect(rows.map(({ action }) => action).sort()).toEqual([
+    'secret.delete',
+    'secret.rekey',
+    'secret.rotate',
+    'secret.write',
+  ]);
   expect(filesHolding(world.dir, VALUE)).toEqual([]);
   expect(seen.filter((output) => output.includes(VALUE))).toEqual([]);
 });
