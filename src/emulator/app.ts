@@ -7,6 +7,7 @@ import english from 'zod/v4/locales/en.js';
 import { limitKeys } from '../policy/limits.ts';
 import { messageOf, X1Error } from '../support/errors.ts';
 import { apiError } from './api-error.ts';
+import { auditChanges } from './audit-changes.ts';
 import { requireUser, type SignedIn } from './auth.ts';
 import type { Emulator } from './context.ts';
 import type { Revoker } from './revoker.ts';
@@ -71,6 +72,7 @@ export function emulatorApp(emulator: Emulator, revoker: Revoker): Hono<SignedIn
 
   // Everything from here on needs a user, so a new route cannot be left open by oversight.
   app.use(requireUser(emulator));
+  app.use(auditChanges(emulator));
   app.get('/api/capabilities', (c) => c.json({ server: 'x1-emulator', features, pid: process.pid }));
   app.route('/api/me/git-identity', identityRoutes(emulator));
   app.route('/api/installations', installationRoutes(emulator));

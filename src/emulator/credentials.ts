@@ -4,9 +4,13 @@ import { driverFor } from '../forges/drivers.ts';
 import type { ForgeSecret, TokenRequest } from '../forges/forge.ts';
 import { messageOf, X1Error } from '../support/errors.ts';
 import { apiError } from './api-error.ts';
+import { actorOfSession } from './audit-actor.ts';
 import type { Emulator } from './context.ts';
+import { appendAudit } from './store/audit.ts';
 import { type ForgeRow, readForgeSecret } from './store/forges.ts';
 import { internalSecret, writeSecret } from './store/secrets.ts';
+import { findSession } from './store/sessions.ts';
+import type { Db } from './store/tables.ts';
 
 const HOUR_MS = 60 * 60_000;
 
@@ -33,11 +37,29 @@ export function issueCredential(
   request: TokenRequest,
   holder?: TokenHolder,
 ): Promise<GitCredential> {
-  if (forge.kind === HOSTED) return hostedCredential(emulator, request, holder);
+  if (forge.kind === HOSTED) return hostedCredential(emulator, forge, request, holder);
   if (forge.kind === AMBIENT) throw apiError(502, 'mint_failed', `the emulator holds no credential for ${forge.url}`);
   if (holder) return mint(emulator, forge, request, holder);
   const key = [forge.id, forge.revision, request.repo?.toLowerCase(), request.access].join(' ');
   return emulator.sharedTokens.get(key, () => mint(emulator, forge, request, undefined));
+}
+
+/** `token_id` is given for a token that x1 can revoke, and comes again in the entry of its revocation. */
+async function auditMint(
+  db: Db,
+  forge: ForgeRow,
+  { repo, access }: TokenRequest,
+  holder: TokenHolder | undefined,
+  token: { expires_at: string | null; token_id?: string },
+): Promise<void> {
+  const session = holder && (await findSession(db, holder.sessionId));
+  await appendAudit(db, {
+    ...(session ? actorOfSession(session) : { actor_type: 'system' }),
+    action: 'credential.mint',
+    resource_type: 'credential',
+    resource_id: repo,
+    details: { forge: forge.name, forge_id: forge.id, access, ...token },
+  });
 }
 
 async function mint(
@@ -57,7 +79,11 @@ async function mint(
       fix,
     );
   });
-  if (revocation === undefined) return credential;
+  const { expires_at } = credential;
+  if (revocation === undefined) {
+    await auditMint(emulator.db, forge, request, holder, { expires_at });
+    return credential;
+  }
 
   const id = randomUUID();
   const revoke_after = holder ? null : new Date(Date.now() + HOUR_MS).toISOString();
@@ -78,6 +104,7 @@ async function mint(
         })
         .execute();
       await writeSecret(trx, emulator.keyring, revocationAddress(id), JSON.stringify(stored));
+      await auditMint(trx, forge, request, holder, { expires_at, token_id: id });
     });
   } catch (error) {
     // A token that is not on record would never be revoked.
@@ -90,11 +117,13 @@ async function mint(
 
 async function hostedCredential(
   emulator: Emulator,
+  forge: ForgeRow,
   { repo, access }: TokenRequest,
   holder: TokenHolder | undefined,
 ): Promise<GitCredential> {
   const expiresAt = new Date(Date.now() + HOUR_MS);
   const token = await emulator.signer.sign('hosted-git', { repo, access, sid: holder?.sessionId }, expiresAt);
+  await auditMint(emulator.db, forge, { repo, access }, holder, { expires_at: expiresAt.toISOString() });
   return {
     username: 'x-access-token',
     token,

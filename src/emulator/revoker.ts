@@ -4,6 +4,7 @@ import { messageOf } from '../support/errors.ts';
 import type { Emulator } from './context.ts';
 import { type Revocation, revocationAddress } from './credentials.ts';
 import { sessionState } from './session-state.ts';
+import { appendAudit } from './store/audit.ts';
 import { deleteSecret, readSecret } from './store/secrets.ts';
 import { findSession, isLive, reapSessions } from './store/sessions.ts';
 import { type MintedTokenRow, now } from './store/tables.ts';
@@ -48,15 +49,25 @@ export class Revoker {
     await mapLimited(tokens, 4, async (token) => {
       const expired = token.expires_at !== null && token.expires_at < now();
       if (!expired && (await this.isInUse(token))) return;
+      let action = 'credential.revoke';
       try {
         await this.revoke(token);
       } catch (error) {
         console.error(`cannot revoke a token for ${token.repo}: ${messageOf(error)}`);
         if (!expired) return;
+        action = 'credential.expire';
       }
       await db.transaction().execute(async (trx) => {
         await trx.deleteFrom('minted_tokens').where('id', '=', token.id).execute();
         await deleteSecret(trx, revocationAddress(token.id));
+        await appendAudit(trx, {
+          actor_type: 'system',
+          action,
+          resource_type: 'credential',
+          resource_id: token.repo,
+          session_id: token.session_id || null,
+          details: { token_id: token.id, forge_id: token.forge_id, access: token.access },
+        });
       });
     });
   }

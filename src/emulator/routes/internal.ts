@@ -4,6 +4,7 @@ import { sessionPlaceSchema, tokenAccesses } from '../../api/schemas.ts';
 import { parseRepoName } from '../../policy/repo-name.ts';
 import { sameToken } from '../../support/tokens.ts';
 import { apiError } from '../api-error.ts';
+import { actorOfSession } from '../audit-actor.ts';
 import type { Emulator } from '../context.ts';
 import { issueCredential, needsPush, type TokenHolder } from '../credentials.ts';
 import { sessionState } from '../session-state.ts';
@@ -11,6 +12,7 @@ import { forgeUrl, getForge } from '../store/forges.ts';
 import { beginSession, endSession, isLive, recordEvent, sessionOfSidecar } from '../store/sessions.ts';
 import type { SessionRow } from '../store/tables.ts';
 import { readBody } from './request.ts';
+import { recordReport } from './runner-reports.ts';
 import { sessionGovernanceRoutes } from './session-governance.ts';
 
 /** The session is absent when the caller holds the deployment's API_INTERNAL_TOKEN. */
@@ -71,6 +73,11 @@ export function internalRoutes(emulator: Emulator): Hono<FromSidecar> {
         holder,
       );
       return c.json({ ...credential, forge_url: forgeUrl(emulator, forge) });
+    })
+    .post('/audit', (c) => {
+      const { session } = c.var;
+      const actor = session ? actorOfSession(session) : ({ actor_type: 'system' } as const);
+      return recordReport(c, db, actor, ({ id }) => !session || id === session.id);
     })
     .get('/session', async (c) => c.json(await sessionState(emulator, sessionOf(c))))
     .route('/session', sessionGovernanceRoutes(emulator))

@@ -3,6 +3,7 @@ import { hostname } from 'node:os';
 import { auditEntryOf } from '../../api/audit.ts';
 import { processExists } from '../../support/processes.ts';
 import { randomToken, sha256 } from '../../support/tokens.ts';
+import { actorOfSession } from '../audit-actor.ts';
 import { attach, type Holder, type NewAttachment } from './attachments.ts';
 import { appendAudit } from './audit.ts';
 import { type Db, now, type SessionRow } from './tables.ts';
@@ -90,13 +91,22 @@ export function recordEvent(
 
 export function beginSession(db: Db, id: string, sidecar: { host: string; pid: number; place: object }): Promise<void> {
   return db.transaction().execute(async (trx) => {
-    await trx
+    const begun = await trx
       .updateTable('sessions')
       .set({ status: 'running', sidecar_host: sidecar.host, sidecar_pid: sidecar.pid })
       .where('id', '=', id)
       .where('status', 'in', liveStatuses)
-      .execute();
+      .returningAll()
+      .executeTakeFirst();
     await appendEvent(trx, id, 'session.started', sidecar.place);
+    if (begun)
+      await appendAudit(trx, {
+        ...actorOfSession(begun),
+        action: 'session.start',
+        resource_type: 'session',
+        resource_id: id,
+        details: { user_id: begun.user_id, host: sidecar.host },
+      });
   });
 }
 
@@ -116,7 +126,16 @@ export function endSession(
       .returningAll()
       .executeTakeFirst();
     const type = status === 'complete' ? 'session.completed' : 'session.failed';
-    if (ended) await appendEvent(trx, id, type, errorMessage ? { reason: errorMessage } : {});
+    if (!ended) return undefined;
+    const why = errorMessage ? { reason: errorMessage } : {};
+    await appendEvent(trx, id, type, why);
+    await appendAudit(trx, {
+      actor_type: 'system',
+      action: 'session.end',
+      resource_type: 'session',
+      resource_id: id,
+      details: { status, ...why },
+    });
     return ended;
   });
 }

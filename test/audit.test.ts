@@ -1,0 +1,165 @@
+import fc from 'fast-check';
+import Database from 'libsql';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { csvCell } from '../src/cli/audit-output.ts';
+import { parseMoment } from '../src/cli/moment.ts';
+import { actionOf } from '../src/emulator/audit-names.ts';
+import { hashOf } from '../src/emulator/store/audit.ts';
+import { commit, setUpExample, TOKEN } from './support/forge.js';
+import { until, World } from './support/world.js';
+
+const world = new World({ API_INTERNAL_TOKEN: 'internal-token-of-this-test' });
+const base = '/api/workspaces/local';
+const list = async (query = '') => (await world.api('GET', `${base}/audit?${query}`)).body.entries;
+const actions = async (query) => (await list(query)).map(({ action }) => action);
+const verify = async () => (await world.api('GET', `${base}/audit/verify`)).body;
+let db;
+
+beforeAll(async () => {
+  await setUpExample(world);
+  const script = `cd app; ${commit()}; git push -q origin HEAD:agent/one; ! git push -q origin HEAD:other`;
+  await world.ok(['run', '--agent', 'builder', '--', 'sh', '-ec', script]);
+  db = new Database(world.path('state/emulator/x1.db'));
+  db.exec('pragma busy_timeout = 5000');
+});
+afterAll(() => {
+  db?.close();
+  return world.close();
+});
+
+test('changes, mints, sessions and pushes are recorded, with no secret', async () => {
+  const all = await world.json('audit list');
+  const find = (action) => all.find((entry) => entry.action === action);
+  expect(JSON.stringify(all)).not.toContain(TOKEN);
+  expect(find('forge.set')).toMatchObject({ actor_name: 'owner', resource_id: 'work', ip_address: '127.0.0.1' });
+  expect(find('attachment.create')).toMatchObject({
+    resource_id: 'acme/app',
+    details: { allow_branches: ['agent/*'] },
+  });
+  expect(find('git.push_result')).toMatchObject({
+    actor_name: 'builder',
+    resource_id: 'acme/app',
+    details: { ok: true },
+  });
+  expect(await actions(`session=${find('git.push').session_id.slice(0, 8)}`)).toEqual(
+    expect.arrayContaining(['session.create', 'session.start', 'credential.mint', 'git.refused', 'session.end']),
+  );
+});
+
+test('filters and pages agree with the whole log', async () => {
+  const all = await list();
+  const middle = all[6].timestamp;
+  for (const [query, keeps] of Object.entries({
+    'action=git.push': (row) => row.action === 'git.push',
+    'action=git.*': (row) => row.action.startsWith('git.'),
+    'actor=builder': (row) => row.actor_name === 'builder',
+    'actor=system': (row) => row.actor_type === 'system',
+    'resource=acme/app': (row) => row.resource_id === 'acme/app',
+    'resource=git:acme/app': (row) => row.resource_id === 'acme/app' && row.resource_type === 'git',
+    [`since=${middle}`]: (row) => row.timestamp >= middle,
+    [`until=${middle}`]: (row) => row.timestamp < middle,
+  })) {
+    const expected = all.filter(keeps);
+    expect(expected, query).not.toEqual([]);
+    expect(await list(`${query}&tail=2`), query).toEqual(expected.slice(-2));
+    const paged = [];
+    for (let page = { more: true, next: 0 }; page.more; paged.push(...page.entries)) {
+      page = (await world.api('GET', `${base}/audit?${query}&limit=2&after_seq=${page.next}`)).body;
+    }
+    expect(paged, query).toEqual(expected);
+  }
+  for (const query of ['action=*.push', 'actor=', 'since=soon', 'tail=0']) {
+    expect((await world.api('GET', `${base}/audit?${query}`)).status, query).toBe(400);
+  }
+});
+
+test('runners post only their two actions, which --follow prints as inert CSV', async () => {
+  const follower = world.start('x1', ['audit', 'list', '--follow', '--format', 'csv', '--resource', '=1+1']);
+  try {
+    await until(() => follower.seen.stdout.startsWith('seq,timestamp,'));
+    for (const [path, headers] of [
+      [`${base}/audit`],
+      ['/api/internal/audit', { 'x-internal-token': world.env.API_INTERNAL_TOKEN }],
+    ]) {
+      const post = async (body) => (await world.api('POST', path, body, headers)).status;
+      expect(await post({ action: 'git.push' })).toBe(400);
+      expect(await post({ action: 'model_call', session_id: 'none' })).toBe(404);
+      expect(await post({ action: 'model_call', resource_id: '=1+1' })).toBe(201);
+      expect(await post({ action: 'budget_violation', resource_id: 'odd \0 \ud800' })).toBe(201);
+    }
+    await until(() => follower.seen.stdout.split(",model_call,model,'=1+1,").length === 3);
+  } finally {
+    follower.child.kill();
+  }
+});
+
+test('a member cannot read the log, and their refused change is in it', async () => {
+  db.exec("update users set role = 'member'");
+  const answers = [await world.api('GET', `${base}/audit`), await world.api('GET', `${base}/audit/verify`)];
+  answers.push(
+    await world.api('POST', `${base}/forges`, { name: 'x', token: TOKEN, url: `http://a:${TOKEN}@127.0.0.1/${TOKEN}` }),
+  );
+  db.exec("update users set role = 'owner'");
+  expect(answers.map(({ status }) => status)).toEqual([403, 403, 403]);
+  const [entry] = await list('tail=1');
+  expect(entry).toMatchObject({ action: 'forge.set.refused', resource_id: 'x' });
+  expect(JSON.stringify(entry)).not.toContain(TOKEN);
+});
+
+test('the log is append-only, and verify finds what was done in spite of that', async () => {
+  for (const change of [
+    "update audit_logs set action = 'x'",
+    'delete from audit_logs',
+    'replace into audit_logs select * from audit_logs',
+  ]) {
+    expect(() => db.exec(change)).toThrow('append-only');
+  }
+  const head = await world.ok('audit verify');
+  const { seq } = await verify();
+  db.exec('drop trigger audit_no_update; drop trigger audit_no_delete');
+
+  db.exec(`delete from audit_logs where seq = ${seq}`);
+  expect(await world.x1(`audit verify --head ${head}`)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('cut off'),
+  });
+  expect(await world.json(`audit verify --head ${(await list())[2].hash}`)).toMatchObject({ ok: true, rows: seq - 1 });
+
+  db.exec('delete from audit_logs where seq = 6');
+  expect((await verify()).problem).toEqual({ kind: 'missing', seq: 6 });
+  db.exec("update audit_logs set details = 'x' where seq = 3");
+  expect(await world.x1('audit verify')).toMatchObject({
+    code: 1,
+    stdout: '',
+    stderr: expect.stringContaining('row 3 was edited'),
+  });
+  db.exec(
+    `update audit_logs set hash = '${hashOf(db.prepare('select * from audit_logs where seq = 3').get())}' where seq = 3`,
+  );
+  expect((await verify()).problem).toEqual({ kind: 'rewritten', seq: 3 });
+});
+
+test.each([
+  ['POST', '/sessions/:id/cancel', 'session.cancel'],
+  ['PATCH', '/members/:id', 'member.update'],
+  ['PUT', '/users/:name/password', 'user.set_password'],
+  ['DELETE', '/repos/:name{[^/]+/[^/]+}/tokens/:id', 'token.delete'],
+  ['PUT', '/repos/:name{.+}/acl', 'acl.set'],
+  ['POST', '/secrets/:name/rotate', undefined],
+])('%s %s is %s', (method, route, action) => {
+  expect(actionOf(method, `/api/workspaces/:slug${route}`)).toBe(action);
+});
+
+test('times are read back as written, and no cell starts a formula', () => {
+  const dates = fc.date({ min: new Date(0), max: new Date('9999-01-01'), noInvalidDate: true });
+  fc.assert(
+    fc.property(dates, (date) => parseMoment(date.toISOString()) === date.toISOString()),
+    { seed: 1 },
+  );
+  fc.assert(
+    fc.property(fc.string(), (text) => !/^"?\s*[=+\-@]/.test(csvCell(text))),
+    { seed: 1 },
+  );
+  expect(parseMoment('1h', 7_200_000)).toBe('1970-01-01T01:00:00.000Z');
+  for (const text of ['2026-02-30', '2026', 'soon', '']) expect(() => parseMoment(text)).toThrow('is not a time');
+});
