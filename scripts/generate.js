@@ -1,7 +1,10 @@
 // Writes man/ and completions/ from the oclif manifest, and lists the pages in package.json for npm to install.
+// Also writes the JSON Schema of policy files.
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { generatedFiles, generatedFolders, manPagesOf, readSources, root } from './generate/files.js';
+import { policySchema, policySchemaPath } from './generate/policy-schema.js';
 
 const sources = readSources();
 const files = generatedFiles(sources);
@@ -11,3 +14,6 @@ for (const folder of generatedFolders) {
 }
 for (const [path, text] of Object.entries(files)) writeFileSync(join(root, path), text);
 writeFileSync(join(root, 'package.json'), `${JSON.stringify({ ...sources.pkg, man: manPagesOf(files) }, null, 2)}\n`);
+
+writeFileSync(join(root, policySchemaPath), JSON.stringify(await policySchema(), null, 2));
+execFileSync(join(root, 'node_modules/.bin/biome'), ['format', '--write', policySchemaPath], { cwd: root });

@@ -39,6 +39,9 @@ export interface Decision {
 }
 
 type Test = (facts: Facts) => boolean;
+type ValueTest = (value: Scalar) => boolean;
+/** Many rules repeat a pattern, such as their repo's. They share its matcher, and so its last answer. */
+type Patterns = Map<string, ValueTest>;
 
 export const strictness = (effect: Effect): number => effects.indexOf(effect);
 export const isConditional = (rule: Rule): boolean => Object.keys(rule.conditions ?? {}).length > 0;
@@ -53,12 +56,13 @@ export class Policy {
 
   constructor(rules: readonly Rule[]) {
     this.rules = rules;
+    const patterns: Patterns = new Map();
     this.compiled = rules
       .toSorted((a, b) => strictness(b.effect) - strictness(a.effect) || (a.name < b.name ? -1 : 1))
       .map((rule) => ({
         rule,
         tests: Object.entries(rule.conditions ?? {}).map(([fact, condition]) =>
-          compileCondition(fact, condition, rule.effect === 'allow' ? 'grant' : 'restrict'),
+          compileCondition(fact, condition, rule.effect === 'allow' ? 'grant' : 'restrict', patterns),
         ),
       }));
   }
@@ -84,8 +88,8 @@ export class Policy {
 }
 
 /** Doubt goes to less access: of a list of values, one is enough to restrict, and it takes all to allow. */
-function compileCondition(fact: string, condition: Condition, mode: GlobMode): Test {
-  const holds = compileValue(condition, mode, fact === 'path' || fact === 'paths');
+function compileCondition(fact: string, condition: Condition, mode: GlobMode, patterns: Patterns): Test {
+  const holds = compileValue(condition, mode, fact === 'path' || fact === 'paths', patterns);
   return (facts) => {
     const value = Object.hasOwn(facts, fact) ? facts[fact] : undefined;
     if (typeof value !== 'object') return value !== undefined && holds(value);
@@ -93,9 +97,9 @@ function compileCondition(fact: string, condition: Condition, mode: GlobMode): T
   };
 }
 
-function compileValue(condition: Condition, mode: GlobMode, isPath: boolean): (value: Scalar) => boolean {
+function compileValue(condition: Condition, mode: GlobMode, isPath: boolean, patterns: Patterns): ValueTest {
   if (Array.isArray(condition)) {
-    const alternatives = condition.map((each) => compileValue(each, mode, isPath));
+    const alternatives = condition.map((each) => compileValue(each, mode, isPath, patterns));
     return (value) => alternatives.some((holds) => holds(value));
   }
   if (typeof condition === 'object') {
@@ -104,10 +108,24 @@ function compileValue(condition: Condition, mode: GlobMode, isPath: boolean): (v
   }
   const wanted = String(condition);
   if (isPath || /[*?[\\]/.test(wanted)) {
-    const glob = new Glob(wanted, mode);
-    // A pattern has no leading slash, so a path is read without its own.
-    return (value) => (isPath ? glob.covers(String(value).replace(/^(\.?\/)+/, '')) : glob.matches(String(value)));
+    const key = `${mode} ${isPath} ${wanted}`;
+    const test = patterns.get(key) ?? compilePattern(new Glob(wanted, mode), isPath);
+    patterns.set(key, test);
+    return test;
   }
   const folded = wanted.toLowerCase();
   return mode === 'grant' ? (value) => String(value) === wanted : (value) => String(value).toLowerCase() === folded;
+}
+
+function compilePattern(glob: Glob, isPath: boolean): ValueTest {
+  let lastValue: Scalar | undefined;
+  let answer = false;
+  return (value) => {
+    if (value !== lastValue) {
+      // A pattern has no leading slash, so a path is read without its own.
+      answer = isPath ? glob.covers(String(value).replace(/^(\.?\/)+/, '')) : glob.matches(String(value));
+      lastValue = value;
+    }
+    return answer;
+  };
 }

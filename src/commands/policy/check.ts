@@ -1,0 +1,60 @@
+import { Args, Flags } from '@oclif/core';
+import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { checkAction } from '../../cli/check-action.ts';
+import { parseFacts } from '../../cli/facts.ts';
+import { exitCodes } from '../../cli/failure.ts';
+import { print } from '../../cli/output.ts';
+import { roles } from '../../policy/roles.ts';
+import { toolNames, tools } from '../../policy/tools.ts';
+import { badInput } from '../../support/errors.ts';
+
+const exitCodeOf = { allow: 0, deny: exitCodes.denied, ask: exitCodes.approval, admin_only: exitCodes.approval };
+
+export default class PolicyCheck extends BaseCommand {
+  static override summary = 'Tell what the rules say of an action';
+  static override description =
+    'Needs no server. The rules are those of --file, X1_POLICY_FILE, the session or a running emulator, or else the defaults. Exits 0 on allow, 3 on deny, and 5 on ask or admin_only.';
+  static override examples = [
+    'x1 policy check git push --set branch=main',
+    'x1 policy check file delete --set size_mb=25 --role admin --json',
+    'x1 policy check --tool write_file --set path=src/app.ts --file policy.yaml',
+  ];
+  static override args = {
+    resource: Args.string({ description: 'The resource type, such as git or file', ignoreStdin: true }),
+    action: Args.string({ description: 'The action, such as push or write', ignoreStdin: true }),
+  };
+  static override flags = {
+    set: Flags.string({
+      summary: 'A fact about the action; repeat a key for a list',
+      helpValue: 'KEY=VALUE',
+      multiple: true,
+      multipleNonGreedy: true,
+    }),
+    tool: Flags.option({ summary: 'Check a call of this tool', options: toolNames, helpValue: 'NAME' })(),
+    role: Flags.option({ summary: "Who acts; by default the session's role, or owner", options: roles })(),
+    file: Flags.string({ summary: 'A policy file, or - for stdin', helpValue: 'FILE' }),
+    ...jsonFlag,
+  };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(PolicyCheck);
+    const { lines, effect, rule, matched } = await checkAction(
+      { ...actionNamed(args, flags.tool), facts: parseFacts(flags.set ?? []) },
+      flags,
+    );
+    this.report(flags, { effect, rule, matched }, () => print(lines.join('\n')));
+    process.exitCode = exitCodeOf[effect];
+  }
+}
+
+function actionNamed(
+  { resource, action }: { resource?: string | undefined; action?: string | undefined },
+  tool: keyof typeof tools | undefined,
+): { resource_type: string; action: string } {
+  if (tool && !resource) return tools[tool];
+  if (!tool && resource && action) return { resource_type: resource.toLowerCase(), action: action.toLowerCase() };
+  throw badInput(
+    'give either a resource type and an action, or --tool',
+    'For example: x1 policy check git push --set branch=main',
+  );
+}
