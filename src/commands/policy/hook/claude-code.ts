@@ -1,0 +1,15 @@
+import { BaseCommand } from '../../../cli/base-command.ts';
+import { answerToolCall } from '../../../cli/hook-claude.ts';
+import { hookFlags } from '../../../cli/hook-flags.ts';
+
+export default class PolicyHookClaudeCode extends BaseCommand {
+  static override summary = "Judge a tool call, as Claude Code's PreToolUse hook";
+  static override description =
+    "Reads the event's JSON on stdin and prints allow, ask or deny as JSON. What cannot be judged is ask.";
+  static override examples = ['x1 policy hook claude-code --file policy.yaml < event.json'];
+  static override flags = hookFlags;
+
+  async run(): Promise<void> {
+    await answerToolCall((await this.parse(PolicyHookClaudeCode)).flags);
+  }
+}

@@ -1,0 +1,37 @@
+import { Args, Flags } from '@oclif/core';
+import { BaseCommand, jsonFlag } from '../../../cli/base-command.ts';
+import { hookFlags } from '../../../cli/hook-flags.ts';
+import { installHook } from '../../../cli/hook-install.ts';
+import { say } from '../../../cli/output.ts';
+
+export default class PolicyHookInstall extends BaseCommand {
+  static override summary = 'Install a hook, and keep those that are there';
+  static override examples = [
+    'x1 policy hook install pre-push',
+    'x1 policy hook install claude-code --user --file policy.yaml',
+    'x1 policy hook install pre-push --undo',
+  ];
+  static override args = {
+    hook: Args.string({
+      description: 'The hook',
+      options: ['pre-push', 'claude-code'],
+      required: true,
+      ignoreStdin: true,
+    }),
+  };
+  static override flags = {
+    ...hookFlags,
+    undo: Flags.boolean({ summary: 'Remove the hook' }),
+    user: Flags.boolean({ summary: "Change Claude Code's settings in your home, not the project's" }),
+    ...jsonFlag,
+  };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(PolicyHookInstall);
+    const { path, changed } = await installHook(args.hook, flags);
+    const done = flags.undo ? 'Removed the hook from' : 'Installed the hook in';
+    this.report(flags, { path, changed, installed: !flags.undo }, () =>
+      say(changed ? `${done} ${path}.` : `Nothing to change in ${path}.`),
+    );
+  }
+}
