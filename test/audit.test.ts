@@ -94,16 +94,24 @@ test('runners post only their two actions, which --follow prints as inert CSV', 
 });
 
 test('a member cannot read the log, and their refused change is in it', async () => {
-  db.exec("update users set role = 'member'");
-  const answers = [await world.api('GET', `${base}/audit`), await world.api('GET', `${base}/audit/verify`)];
-  answers.push(
-    await world.api('POST', `${base}/forges`, { name: 'x', token: TOKEN, url: `http://a:${TOKEN}@127.0.0.1/${TOKEN}` }),
-  );
-  db.exec("update users set role = 'owner'");
+  const password = 'a long enough passphrase';
+  await world.api('POST', `${base}/members`, { username: 'dev', role: 'member', password });
+  const { headers } = await world.api('POST', '/auth/password', { email: 'dev@x1.local', password }, {});
+  const asMember = (method, path, body) =>
+    world.api(method, base + path, body, { cookie: headers.get('set-cookie').split(';')[0] });
+  const answers = [
+    await asMember('GET', '/audit'),
+    await asMember('GET', '/audit/verify'),
+    await asMember('POST', '/forges', { name: 'x', token: TOKEN, url: `http://a:${TOKEN}@127.0.0.1/${TOKEN}` }),
+  ];
   expect(answers.map(({ status }) => status)).toEqual([403, 403, 403]);
-  const [entry] = await list('tail=1');
-  expect(entry).toMatchObject({ action: 'forge.set.refused', resource_id: 'x' });
-  expect(JSON.stringify(entry)).not.toContain(TOKEN);
+  const entries = await list('tail=3');
+  expect(entries).toMatchObject([
+    { action: 'member.create', resource_id: 'dev', details: { role: 'member' } },
+    { action: 'auth.login' },
+    { action: 'forge.set.refused', actor_name: 'dev', resource_id: 'x' },
+  ]);
+  for (const secret of [TOKEN, password]) expect(JSON.stringify(entries)).not.toContain(secret);
 });
 
 test('the log is append-only, and verify finds what was done in spite of that', async () => {

@@ -17,7 +17,20 @@ const recordedFields = new Set<string>([
   ...['name', 'slug', 'kind', 'url', 'replace', 'app_id', 'installation_id', 'runtime_type'],
   ...['repo', 'repos', 'repo_full_name', 'branch', 'default_branch', 'mount_path', 'auto_push', 'session_ids'],
   ...['username', 'email', 'role', 'user', 'user_id', 'agent', 'agent_id'],
-  ...['rules', 'effect', 'resource_type', 'resource', 'action', 'path', 'paths', 'ref', 'access', 'permissions'],
+  ...[
+    'rules',
+    'prune',
+    'dry_run',
+    'effect',
+    'resource_type',
+    'resource',
+    'action',
+    'path',
+    'paths',
+    'ref',
+    'access',
+    'permissions',
+  ],
   ...['provider', 'scope', 'scopes', 'events', 'expires_at'],
 ]);
 
@@ -80,7 +93,13 @@ export function auditChanges({ db }: Emulator): MiddlewareHandler<SignedIn> {
     const [type = action] = action.split('.');
     const body = recordable(await fieldsOf(c.req)) as Fields;
     const created = await createdId(c, type);
-    const named = [body.repo_full_name, body.slug, body.username, type === 'identity' ? actor.actor_id : body.name];
+    const named = [
+      body.repo_full_name,
+      body.slug,
+      body.username,
+      body.email,
+      type === 'identity' ? actor.actor_id : body.name,
+    ];
     const id = [Object.values(params).at(-1), type === 'agent' ? agentId : undefined];
     const resource = (
       c.req.method === 'POST' && action.endsWith('.create') ? [...named, created, ...id] : [...id, ...named, created]

@@ -1,5 +1,5 @@
 /** Routes that write their own entries, or change nothing. */
-const unaudited = /^\/(secrets|approvals|auth|audit)(\/|$)|\/check$/;
+const unaudited = /^\/(secrets|secret-keys|approvals|auth|audit)(\/|$)|\/check$/;
 
 const verbs: Record<string, string> = { POST: 'create', PUT: 'set', PATCH: 'update', DELETE: 'delete' };
 
@@ -10,6 +10,7 @@ const names: Record<string, string> = {
   'DELETE agents/repos': 'attachment.delete',
   'PUT me/git-identity': 'identity.set',
   'DELETE me/git-identity': 'identity.delete',
+  'POST members/password': 'member.set_password',
   'POST forges': 'forge.set',
   'POST policy/rules': 'policy.apply',
   'PUT policy/rules': 'policy.replace',
