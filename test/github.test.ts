@@ -217,9 +217,11 @@ describe('a session through the gateway', () => {
     const [list, view, merge] = await Promise.all([
       agent.json('pr list'),
       agent.json('pr view 1'),
-      agent.x1('pr merge 1'),
+      agent.x1('pr merge 1 --wait 0'),
     ]);
-    expect([list, view, merge.code]).toEqual([[pull], pull, 3]);
+    expect([list, view, merge.code]).toEqual([[pull], pull, 5]);
+    await world.ok(`approval approve ${/approval (\w{12})/.exec(merge.stderr)[1]}`);
+    expect(await agent.json('pr merge 1 --wait 0')).toMatchObject({ state: 'merged' });
   });
 
   test('no token is on disk in the clear, and all are revoked when it ends', async () => {

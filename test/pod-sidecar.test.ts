@@ -144,7 +144,12 @@ test('gateway mode gives a stock agent image fetch without push, and branch rule
     'not among the allowed branches',
   );
   await world.must(`${git} -C gated/site push origin HEAD:agent/pod`);
-  expect(pod.seen.stdout.trim().split('\n').map(JSON.parse).at(-1)).toMatchObject({ session_id: 's1' });
+  expect(pod.seen.stdout.trim().split('\n').map(JSON.parse).at(-1)).toMatchObject({
+    session_id: 's1',
+    actor_type: 'agent',
+    action: 'git.push_result',
+    resource_id: 'acme/site',
+  });
   expect((await pod.get('?format=token')).status).toBe(403);
 
   const options = { env: { SIDECAR_URL: pod.url.replace('127.0.0.1', 'localhost') } };
@@ -153,6 +158,15 @@ test('gateway mode gives a stock agent image fetch without push, and branch rule
     options,
   );
   expect(await world.must('cd own; x1 setup-git --local --undo; cat .git/config')).not.toMatch(/credential|url/);
+});
+
+test('a policy file is enforced, but never one that the agent could write', async () => {
+  const rules =
+    'rules: [{ name: no_site, resource_type: git, action: push, effect: deny, conditions: { repo: acme/app } }]';
+  const inside = await launch(['--dir', 'ws', '--policy', world.write('ws/app/policy.yaml', rules)]).done;
+  expect(inside).toMatchObject({ code: 2, stderr: expect.stringContaining('in the workspace') });
+  const pod = await startPod(['--dir', 'ws', '--policy', world.write('policy.yaml', rules)]);
+  expect(await pod.get('?path=acme/app')).toMatchObject({ status: 403, message: expect.stringContaining('no_site') });
 });
 
 test.each([

@@ -1,5 +1,7 @@
 // The API's replies. Fields that only the emulator sends are optional or have a default.
+
 import * as z from 'zod/mini';
+import { roles } from '../policy/roles.ts';
 
 const maybeText = z._default(z.nullable(z.string()), null);
 const patterns = z._default(z.array(z.string()), []);
@@ -90,6 +92,10 @@ export const sessionPlaceSchema = z.object({
   workspace: z.string(),
   in_place: z.boolean(),
   credentials: z.enum(credentialModes),
+  approval_wait_ms: z.number(),
+  secrets: z.array(
+    z.object({ name: z.string(), project: z.optional(z.string()), environment: z.optional(z.string()) }),
+  ),
 });
 export type SessionPlace = z.infer<typeof sessionPlaceSchema>;
 
@@ -115,6 +121,8 @@ export const sessionStateSchema = z.object({
   agent_slug: maybeText,
   repos: z.array(sessionRepoSchema),
   git_identity: z.nullable(identitySchema),
+  /** Null where no policy applies. The rules are fetched again when `version` changes. */
+  policy: z.nullable(z.object({ version: z.number(), role: z.enum(roles) })),
 });
 export type SessionState = z.infer<typeof sessionStateSchema>;
 

@@ -2,6 +2,7 @@ import { mkdirSync } from 'node:fs';
 import type { ApiClient } from '../api/client.ts';
 import { AMBIENT, type SessionState } from '../api/schemas.ts';
 import { type AgentSpace, prepareAgentSpace } from '../sidecar/agent-space.ts';
+import { untilApproved } from '../sidecar/approval-wait.ts';
 import { EmulatorSource } from '../sidecar/emulator-source.ts';
 import { type Sidecar, startSidecar } from '../sidecar/server.ts';
 import { Session } from '../sidecar/session.ts';
@@ -32,6 +33,7 @@ export async function openLiveSession(api: ApiClient, plan: SessionPlan, options
   const { sidecar_token } = await plan.start();
   if (!sidecar_token) throw failed('the server gave no token for the sidecar');
   const source = new EmulatorSource(api.connection.url, sidecar_token);
+  const { manner } = plan;
   const ending = new AbortController();
   const progress = new ProgressLine();
   let sidecar: Sidecar | undefined;
@@ -46,17 +48,24 @@ export async function openLiveSession(api: ApiClient, plan: SessionPlan, options
   };
 
   try {
-    await source.begin({ workspace: plan.workspace, in_place: Boolean(plan.inPlace), credentials: plan.credentials });
+    await source.begin({ ...manner, workspace: plan.workspace, in_place: Boolean(plan.inPlace) });
     const forgeless = (await source.state()).repos.filter((repo) => repo.forge_kind === AMBIENT);
     if (forgeless.length > 0) {
       source.ownCredentials = await (await import('./own-credentials.ts')).ownCredentialsFor(forgeless, options.tell);
     }
-    sidecar = await startSidecar(await Session.open(source, plan.credentials));
+    const given: Record<string, string> = {};
+    for (const secret of manner.secrets) {
+      given[secret.name] =
+        (await untilApproved(() => source.askSecret(secret), manner.approval_wait_ms, options)).value ?? '';
+    }
+    sidecar = await startSidecar(await Session.open(source, manner.credentials));
+    sidecar.session.approvalWaitMs = manner.approval_wait_ms;
     mkdirSync(plan.cwd, { recursive: true });
     space = await prepareAgentSpace(sidecar, {
       ...options,
       workspace: plan.workspace,
       inPlace: plan.inPlace,
+      given,
       secrets: [presentedToken(api.connection.credentials.authorization) ?? sidecar_token],
       signal: options.signal ? AbortSignal.any([ending.signal, options.signal]) : ending.signal,
       onProgress: progress.visible ? (repo, text) => progress.show(`Cloning ${repo}: ${text}`) : undefined,

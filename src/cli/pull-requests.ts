@@ -1,11 +1,12 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Args, Flags } from '@oclif/core';
 import type { MergeMethod, PullRequest } from '../forges/forge.ts';
 import { checkoutAround, originOfCheckout } from '../git/checkout.ts';
 import { originOf } from '../git/remote.ts';
 import { tryGit } from '../git/run.ts';
 import { callSidecar, type SidecarCall } from '../helper/sidecar-client.ts';
-import { badInput } from '../support/errors.ts';
-import { type Column, print, printFields } from './output.ts';
+import { badInput, X1Error } from '../support/errors.ts';
+import { type Column, print, printFields, tell } from './output.ts';
 
 export const repoFlag = Flags.string({
   summary: 'The repo; by default the origin of the checkout that you stand in',
@@ -17,6 +18,14 @@ export const numberArg = Args.integer({
   min: 1,
   ignoreStdin: true,
 });
+
+export const waitFlag = Flags.string({
+  summary: 'How long to wait for an approval',
+  helpValue: 'DURATION',
+  default: '5m',
+});
+
+const POLL_MS = 2000;
 
 export interface NewPull {
   repo?: string | undefined;
@@ -34,6 +43,20 @@ async function ask<Reply>(repo: string | undefined, call: SidecarCall): Promise<
   return (await callSidecar(process.env, { ...call, query: { ...call.query, repo, remote } })) as Reply;
 }
 
+/** The sidecar answers at once that an approval is pending, so the waiting is done here, where it can be shown. */
+async function askUntilAnswered(repo: string | undefined, call: SidecarCall, waitMs: number): Promise<PullRequest> {
+  const deadline = Date.now() + waitMs;
+  for (let shown = ''; ; await sleep(POLL_MS)) {
+    try {
+      return (await ask<{ pull: PullRequest }>(repo, call)).pull;
+    } catch (error) {
+      if (!(error instanceof X1Error) || error.kind !== 'approval' || Date.now() >= deadline) throw error;
+      if (shown !== error.message) tell(`${error.message}\n${error.fix?.split('\n')[0]}`);
+      shown = error.message;
+    }
+  }
+}
+
 /** This runs on the agent's side, so asking git in the checkout gives the agent nothing new. */
 async function fromCheckout(args: string[], flag: string): Promise<string> {
   const { code, stdout } = await tryGit(args, { cwd: process.cwd(), userConfig: true });
@@ -41,12 +64,10 @@ async function fromCheckout(args: string[], flag: string): Promise<string> {
   return stdout.trim();
 }
 
-export async function createPull({ repo, body, base, draft, ...given }: NewPull): Promise<PullRequest> {
+export async function createPull({ repo, body, base, draft, ...given }: NewPull, waitMs: number): Promise<PullRequest> {
   const head = given.head ?? (await fromCheckout(['symbolic-ref', '--short', 'HEAD'], 'head'));
   const title = given.title ?? (await fromCheckout(['log', '-1', '--format=%s', `refs/heads/${head}`, '--'], 'title'));
-  return (
-    await ask<{ pull: PullRequest }>(repo, { method: 'POST', path: '/pulls', body: { title, body, head, base, draft } })
-  ).pull;
+  return askUntilAnswered(repo, { method: 'POST', path: '/pulls', body: { title, body, head, base, draft } }, waitMs);
 }
 
 export async function listPulls(repo: string | undefined, state: string, limit: number): Promise<PullRequest[]> {
@@ -59,9 +80,13 @@ export async function viewPull(repo: string | undefined, number: number): Promis
   return (await ask<{ pull: PullRequest }>(repo, { method: 'GET', path: `/pulls/${number}` })).pull;
 }
 
-export async function mergePull(repo: string | undefined, number: number, method: MergeMethod): Promise<PullRequest> {
-  return (await ask<{ pull: PullRequest }>(repo, { method: 'POST', path: `/pulls/${number}/merge`, body: { method } }))
-    .pull;
+export async function mergePull(
+  repo: string | undefined,
+  number: number,
+  method: MergeMethod,
+  waitMs: number,
+): Promise<PullRequest> {
+  return askUntilAnswered(repo, { method: 'POST', path: `/pulls/${number}/merge`, body: { method } }, waitMs);
 }
 
 const stateOf = (pull: PullRequest): string => (pull.draft && pull.state === 'open' ? 'draft' : pull.state);

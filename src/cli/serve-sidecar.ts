@@ -1,5 +1,8 @@
+import { existsSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { CredentialMode } from '../api/schemas.ts';
+import type { Role } from '../policy/roles.ts';
+import type { Governance } from '../policy/ruling.ts';
 import { rewriteRules } from '../sidecar/gateway-urls.ts';
 import { PodSource } from '../sidecar/pod-source.ts';
 import { refreshPeriodically } from '../sidecar/refresh-loop.ts';
@@ -8,10 +11,12 @@ import { Session } from '../sidecar/session.ts';
 import { tokenModeWarnings } from '../sidecar/token-mode.ts';
 import { type Mount, mountRepo, PARALLEL_CLONES } from '../sidecar/workspace.ts';
 import { mapLimited } from '../support/concurrency.ts';
-import { explain } from '../support/errors.ts';
+import { badInput, explain } from '../support/errors.ts';
+import { isWithin } from '../support/files.ts';
 import { shutdownSignal } from '../support/processes.ts';
 import { type Listener, listen, sendText } from '../support/server.ts';
 import { say, toJson, warn } from './output.ts';
+import { readPolicyFile } from './policy-source.ts';
 
 export interface PodOptions {
   port: number | undefined;
@@ -22,13 +27,22 @@ export interface PodOptions {
   credentials: CredentialMode;
   forgeUrl: string;
   refreshMs: number;
+  policyFile: string | undefined;
+  role: Role;
 }
 
 /** Runs the sidecar of an x1agent pod until it is told to stop. */
 export async function servePodSidecar(options: PodOptions): Promise<void> {
   const stopping = new AbortController();
   const stop = shutdownSignal().then(() => stopping.abort());
-  const session = await Session.open(new PodSource(process.env, options.forgeUrl, writeEvent), options.credentials);
+  const session = await Session.open(
+    new PodSource(process.env, {
+      forgeUrl: options.forgeUrl,
+      governance: await governanceOf(options),
+      write: writeEvent,
+    }),
+    options.credentials,
+  );
   const port = options.port ?? 9090;
   const sidecar = await startSidecar(session, { port, inPod: true });
   let health: Listener | undefined;
@@ -45,6 +59,20 @@ export async function servePodSidecar(options: PodOptions): Promise<void> {
   } finally {
     await Promise.all([sidecar.close(), health?.close(0)]);
   }
+}
+
+async function governanceOf({ policyFile, dir, role }: PodOptions): Promise<Governance | undefined> {
+  if (policyFile === undefined) return undefined;
+  const policy = await readPolicyFile(policyFile);
+  const real = (path: string): string => (existsSync(path) ? realpathSync(path) : resolve(path));
+  // Both count: the agent can repoint a link that lies in its workspace, and edit a file that a link leads to there.
+  if (isWithin(resolve(dir), resolve(policyFile)) || isWithin(real(dir), real(policyFile))) {
+    throw badInput(
+      `${policyFile} is in the workspace, where the agent could change it`,
+      'Mount the policy somewhere else.',
+    );
+  }
+  return { policy, role };
 }
 
 /** As on x1agent, a repo that cannot be cloned does not stop the session. */

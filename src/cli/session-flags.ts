@@ -1,6 +1,6 @@
 import { Flags, type Interfaces } from '@oclif/core';
 import { credentialModes } from '../api/schemas.ts';
-import { attachmentFlags, limitFlags, settingsFrom } from './flags.ts';
+import { attachmentFlags, limitFlags, parseTimer, settingsFrom } from './flags.ts';
 import type { SessionTarget } from './session-plan.ts';
 
 export const credentialsFlag = Flags.option({
@@ -26,10 +26,30 @@ export const sessionFlags = {
     helpValue: 'DURATION',
     default: '5m',
   }),
+  'approval-wait': Flags.string({
+    summary: 'How long a push waits for approval',
+    helpValue: 'DURATION',
+    env: 'X1_APPROVAL_WAIT',
+    default: '5m',
+  }),
+  secret: Flags.string({
+    summary: 'Give the session this secret as a variable',
+    helpValue: 'NAME',
+    multiple: true,
+    multipleNonGreedy: true,
+  }),
+  project: Flags.string({ summary: 'The project whose secrets come first', helpValue: 'NAME', dependsOn: ['secret'] }),
+  environment: Flags.string({
+    summary: 'The environment whose secrets come first',
+    helpValue: 'NAME',
+    dependsOn: ['secret'],
+  }),
   ...limitFlags,
 };
 
 export function targetFrom(flags: Omit<Interfaces.InferredFlags<typeof sessionFlags>, 'json'>): SessionTarget {
-  const { agent, repo: repos, forge, dir, credentials } = flags;
-  return { agent, repos, forge, dir, credentials, settings: settingsFrom(flags) };
+  const { agent, repo: repos, forge, dir, credentials, project, environment } = flags;
+  const secrets = (flags.secret ?? []).map((name) => ({ name, project, environment }));
+  const manner = { credentials, secrets, approval_wait_ms: parseTimer(flags['approval-wait']) };
+  return { agent, repos, forge, dir, manner, settings: settingsFrom(flags) };
 }

@@ -6,9 +6,9 @@ import { chooseForge, listForges } from '../api/forges.ts';
 import {
   type Agent,
   type AttachmentSettings,
-  type CredentialMode,
   DEFAULT_BRANCH,
   HOSTED,
+  type SessionPlace,
   type StartedSession,
 } from '../api/schemas.ts';
 import { placeOfSession, resumeSession, startAgentSession, startRepoSession } from '../api/sessions.ts';
@@ -21,6 +21,11 @@ import { parseRepoName } from '../policy/repo-name.ts';
 import type { SpaceOptions } from '../sidecar/agent-space.ts';
 import { badInput } from '../support/errors.ts';
 
+/** How a session runs, wherever it does. */
+type Manner = Omit<SessionPlace, 'workspace' | 'in_place'>;
+
+const usualManner: Manner = { credentials: 'gateway', approval_wait_ms: 300_000, secrets: [] };
+
 /** What a session works on: an agent's attachments, named repos, or else the checkout around `dir`. */
 export interface SessionTarget {
   agent?: string | undefined;
@@ -28,21 +33,21 @@ export interface SessionTarget {
   forge?: string | undefined;
   settings: AttachmentSettings;
   dir?: string | undefined;
-  credentials?: CredentialMode | undefined;
+  manner: Manner;
 }
 
 export interface SessionPlan extends Pick<SpaceOptions, 'workspace' | 'inPlace'> {
   /** Where the agent's command starts. */
   cwd: string;
-  credentials: CredentialMode;
+  manner: Manner;
   start(): Promise<StartedSession>;
 }
 
-type Whereabouts = Omit<SessionPlan, 'credentials'>;
+type Whereabouts = Omit<SessionPlan, 'manner'>;
 
 export async function planSession(api: ApiClient, target: SessionTarget): Promise<SessionPlan> {
   await api.require('local_sessions', 'running a session on this machine');
-  return { ...(await planRepos(api, target)), credentials: target.credentials ?? 'gateway' };
+  return { ...(await planRepos(api, target)), manner: target.manner };
 }
 
 /** A new session with the repos of an ended one and, unless `dir` says otherwise, its workspace. */
@@ -52,7 +57,7 @@ export async function planResume(api: ApiClient, id: string, dir: string | undef
   const plan = {
     workspace,
     cwd: workspace,
-    credentials: place?.credentials ?? 'gateway',
+    manner: place ?? usualManner,
     start: () => resumeSession(api, id),
   };
   const checkout = place?.in_place && checkoutAt(workspace);

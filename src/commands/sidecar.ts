@@ -3,6 +3,7 @@ import { BaseCommand } from '../cli/base-command.ts';
 import { parseTimer, portFlag } from '../cli/flags.ts';
 import { servePodSidecar } from '../cli/serve-sidecar.ts';
 import { credentialsFlag, sessionFlags } from '../cli/session-flags.ts';
+import { roles } from '../policy/roles.ts';
 
 export default class Sidecar extends BaseCommand {
   static override summary = "Run the git part of x1agent's sidecar, gated per repo";
@@ -32,6 +33,11 @@ export default class Sidecar extends BaseCommand {
       default: 'https://github.com',
     }),
     refresh: sessionFlags.refresh,
+    policy: Flags.string({
+      summary: 'Rules to enforce, from outside the workspace; without it, attachments alone decide',
+      helpValue: 'FILE',
+    }),
+    role: Flags.option({ summary: 'The role that the rules see', options: roles })({ default: 'member' }),
   };
 
   async run(): Promise<void> {
@@ -45,6 +51,8 @@ export default class Sidecar extends BaseCommand {
       healthPort: flags['health-port'],
       healthAddress: flags['health-address'],
       forgeUrl: flags['forge-url'],
+      policyFile: flags.policy,
+      role: flags.role,
       refreshMs: parseTimer(flags.refresh),
     });
   }

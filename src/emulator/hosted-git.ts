@@ -31,6 +31,7 @@ export async function serveHostedGit(
     await serveGit(request, response, route, async () => ({
       repo: repo.name,
       access,
+      origin: { id: repo.id, gitDir: gitDirOf(emulator, repo) },
       upstream: localUpstream(gitDirOf(emulator, repo)),
       adviceFor: () => 'Ask an admin of this emulator for access.',
       // A sidecar has recorded its push already.

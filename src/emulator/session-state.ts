@@ -3,6 +3,7 @@ import type { Emulator } from './context.ts';
 import { identityOf } from './routes/account.ts';
 import { attachmentsOf } from './store/attachments.ts';
 import { forgeUrl } from './store/forges.ts';
+import { policyVersion } from './store/policy.ts';
 import { holderOf } from './store/sessions.ts';
 import type { SessionRow } from './store/tables.ts';
 
@@ -15,13 +16,14 @@ export async function sessionState(emulator: Emulator, session: SessionRow, only
     .selectFrom('sessions')
     .leftJoin('users', 'users.id', 'sessions.user_id')
     .leftJoin('agents', 'agents.id', 'sessions.agent_id')
-    .select(['git_name', 'git_email', 'agents.slug'])
+    .select(['git_name', 'git_email', 'agents.slug', 'users.role'])
     .where('sessions.id', '=', session.id)
     .executeTakeFirst();
   return {
     session_id: session.id,
     agent_slug: people?.slug ?? null,
     git_identity: identityOf(people),
+    policy: { version: await policyVersion(db), role: people?.role ?? 'member' },
     repos: attachments.flatMap((attachment) => {
       const forge = forges.find(({ id }) => id === attachment.installation_id);
       return forge

@@ -5,7 +5,7 @@ import { judgePushAccess } from '../policy/access.ts';
 import { denied, explain, X1Error } from '../support/errors.ts';
 import { sendText } from '../support/server.ts';
 import { signed } from '../support/text.ts';
-import { describeRefusals, type Grant, recordRefusal } from './grant.ts';
+import { type Grant, refusal } from './grant.ts';
 import { servePush } from './push.ts';
 import type { GitRoute } from './route.ts';
 import { contentType } from './upstream.ts';
@@ -40,10 +40,7 @@ export async function serveGit(
   const grant = await lookUp();
   if (!grant.access.read) throw denied(`you may not read ${grant.repo}`);
   const refusals = service === 'git-receive-pack' ? judgePushAccess(grant.access) : [];
-  if (refusals.length > 0) {
-    await recordRefusal(grant, refusals);
-    throw denied((grant.notice ? `${grant.notice}\n` : '') + describeRefusals(grant, refusals));
-  }
+  if (refusals.length > 0) throw await refusal(grant, refusals);
 
   const length = pick(request.headers, advertise ? [] : ['content-length']);
   const answer = await grant.upstream({
@@ -52,6 +49,9 @@ export async function serveGit(
     body: advertise ? undefined : request,
     signal,
   });
+  // A fetch does not wait for its record, as a push does.
+  if (advertise && service === 'git-upload-pack')
+    grant.record({ type: 'git.fetch', payload: { repo: grant.repo } }).catch(() => {});
   response.writeHead(200, { ...pick(answer.headers, forwardedResponseHeaders), 'cache-control': 'no-store' });
   // A break half-way closes the connection, which git reports itself.
   await pipeline(answer.body, response).catch(() => {});

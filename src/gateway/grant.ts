@@ -1,17 +1,34 @@
-import type { Access, Limits, Refusal } from '../policy/access.ts';
+import type { ApprovalRequest } from '../api/approvals.ts';
+import type { Access, Limits, Push, Refusal } from '../policy/access.ts';
+import { type PushVerdict, type RefChanges, verdictOnPush } from '../policy/push-verdict.ts';
+import type { Governance } from '../policy/ruling.ts';
+import { X1Error } from '../support/errors.ts';
+import { oneLine } from '../support/text.ts';
 import type { LfsUpstream } from './lfs-upstream.ts';
 import type { Upstream } from './upstream.ts';
 
 export interface GitEvent {
-  type: `git.${string}`;
+  type: `git.${string}` | `provider.${string}` | 'capability_check';
   payload: Record<string, unknown>;
+}
+
+/** Whoever waits for an approval. */
+export interface Waiter {
+  tell(text: string): void;
+  signal?: AbortSignal | undefined;
 }
 
 /** One caller's standing with one repo, looked up afresh for each request. */
 export interface Grant {
   repo: string;
   access: Access;
+  /** Absent where no policy applies, and `access` alone decides. */
+  governance?: Governance | undefined;
   upstream: Upstream;
+  /** `id` names the repo among all on this machine. One with a `gitDir` is local, and needs no mirror. */
+  origin: { id: string; gitDir?: string };
+  /** Returns the approval's id, or throws. */
+  awaitApproval?(request: ApprovalRequest, waiter: Waiter): Promise<string>;
   /** Absent when the repo has no LFS server. */
   lfs?: LfsUpstream | undefined;
   /** An LFS object that is hidden from this caller answers like one that does not exist. */
@@ -24,20 +41,55 @@ export interface Grant {
   record(event: GitEvent): Promise<void>;
 }
 
-const MAX_LISTED = 20;
+const MAX_LISTED = 50;
+const MAX_RECORDED = 1000;
 
-/** What was refused, why, and the command that would allow it. */
-export function describeRefusals(grant: Pick<Grant, 'repo' | 'adviceFor'>, refusals: readonly Refusal[]): string {
-  const reasons = refusals.slice(0, MAX_LISTED).map(({ ref, reason }) => (ref ? `  ${ref}: ${reason}` : `  ${reason}`));
-  if (refusals.length > MAX_LISTED) reasons.push(`  and ${refusals.length - MAX_LISTED} more`);
-  const remedies = refusals.flatMap(({ remedy }) => remedy ?? []);
-  const advice =
-    remedies.length > 0 && refusals.length <= MAX_LISTED ? [grant.adviceFor(Object.assign({}, ...remedies))] : [];
-  return [`push to ${grant.repo} refused, and nothing was pushed:`, ...reasons, ...advice].join('\n');
+/** Says what was refused, why, and the command that would allow it. */
+export class PushRefused extends X1Error {
+  private readonly reasons: Map<string | undefined, string>;
+
+  constructor(grant: Pick<Grant, 'repo' | 'notice' | 'adviceFor'>, refusals: readonly Refusal[]) {
+    const listed = refusals.slice(0, MAX_LISTED);
+    const reasons = listed.map(({ ref, reason }) => `  ${oneLine(ref ? `${ref}: ${reason}` : reason)}`);
+    if (refusals.length > MAX_LISTED) reasons.push(`  and ${refusals.length - MAX_LISTED} more`);
+    const remedies = refusals.length > MAX_LISTED ? [] : refusals.flatMap(({ remedy }) => remedy ?? []);
+    const advice = [
+      ...(remedies.length > 0 ? [grant.adviceFor(Object.assign({}, ...remedies))] : []),
+      ...new Set(listed.flatMap((each) => each.advice ?? [])),
+    ];
+    super(
+      'denied',
+      [
+        ...(grant.notice ? [grant.notice] : []),
+        `push to ${grant.repo} refused, and nothing was pushed:`,
+        ...reasons,
+        ...advice,
+      ].join('\n'),
+    );
+    this.reasons = new Map(refusals.toReversed().map(({ ref, reason }) => [ref, reason]));
+  }
+
+  reasonFor(ref: string): string {
+    return this.reasons.get(ref) ?? this.reasons.get(undefined) ?? 'another ref of this push was refused';
+  }
 }
 
-/** A refusal stands even when it cannot be recorded. */
-export async function recordRefusal(grant: Grant, refusals: readonly Refusal[]): Promise<void> {
-  const reasons = refusals.map(({ ref, reason }) => ({ ref, reason }));
+/** Records a refusal and returns the error to throw. It stands even when it cannot be recorded. */
+export async function refusal(grant: Grant, refusals: readonly Refusal[]): Promise<PushRefused> {
+  const reasons = refusals.slice(0, MAX_RECORDED).map(({ ref, reason }) => ({ ref, reason }));
   await grant.record({ type: 'git.refused', payload: { repo: grant.repo, reasons } }).catch(() => {});
+  return new PushRefused(grant, refusals);
+}
+
+/** The verdict, unless it is a refusal, which is thrown. */
+export async function judge(grant: Grant, push: Push, changes?: ReadonlyMap<string, RefChanges>): Promise<PushVerdict> {
+  const verdict = verdictOnPush({
+    repo: grant.repo,
+    access: grant.access,
+    governance: grant.governance,
+    push,
+    changes,
+  });
+  if (verdict.effect === 'deny') throw await refusal(grant, verdict.refusals);
+  return verdict;
 }

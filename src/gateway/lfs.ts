@@ -6,7 +6,7 @@ import { badInput, denied, explain, failed, messageOf, X1Error } from '../suppor
 import { signed } from '../support/text.ts';
 import { LONGEST_WAIT_MS, RateLimited } from './forge-retry.ts';
 import { pick } from './gateway.ts';
-import { describeRefusals, type GitEvent, type Grant, recordRefusal } from './grant.ts';
+import { type GitEvent, type Grant, refusal } from './grant.ts';
 import { MISSING_OBJECT, rewriteBatch } from './lfs-batch.ts';
 import { isLfsWrite, type LfsRequest, type LfsRoute, parseJson } from './lfs-request.ts';
 import type { LfsTickets, Ticket } from './lfs-tickets.ts';
@@ -74,9 +74,7 @@ export async function serveLfs(exchange: LfsExchange, grant: Grant): Promise<voi
 async function judgeWrite(grant: Grant, ref: string | undefined): Promise<void> {
   const updates = ref?.startsWith('refs/') ? [{ ref, oldId: '', newId: '' }] : [];
   const refusals = judgePush(grant.access, { updates, options: [] });
-  if (refusals.length === 0) return;
-  await recordRefusal(grant, refusals);
-  throw denied(`${grant.notice ? `${grant.notice}\n` : ''}LFS ${describeRefusals(grant, refusals)}`);
+  if (refusals.length > 0) throw denied(`LFS ${(await refusal(grant, refusals)).message}`);
 }
 
 async function recordFirst(grant: Grant, type: GitEvent['type'], details: object): Promise<void> {

@@ -11,6 +11,13 @@ export interface RefResult {
   reason?: string;
 }
 
+export interface Relayed {
+  results: RefResult[];
+  report: Buffer;
+}
+
+const KEEP_ALIVE_MS = 5000;
+
 /** The answer to a push. It is always HTTP 200, since git shows nothing of an error's body at this step. */
 export class PushReply {
   private readonly response: ServerResponse;
@@ -26,6 +33,16 @@ export class PushReply {
     if (this.hasSideBand) this.write(sideBand(2, `${signed(text)}\n`));
   }
 
+  /** Sends empty packets during long work, so that nothing between here and git gives up. */
+  async keepingAlive<Result>(work: () => Promise<Result>): Promise<Result> {
+    const timer = setInterval(() => this.hasSideBand && this.write(pktLine(Buffer.of(1))), KEEP_ALIVE_MS);
+    try {
+      return await work();
+    } finally {
+      clearInterval(timer);
+    }
+  }
+
   /** Ends the push with a reason for each ref, and with none moved. */
   reject(reasonFor: (ref: string) => string): void {
     const lines = this.head.updates.map(({ ref }) => `ng ${ref} ${oneLine(reasonFor(ref)).slice(0, 500)}\n`);
@@ -36,7 +53,7 @@ export class PushReply {
    * Passes the forge's messages on as they come, and reads its report. The report is returned unsent,
    * so that the outcome is on record before git hears of it.
    */
-  async relay(body: Readable): Promise<{ results: RefResult[]; report: Buffer }> {
+  async relay(body: Readable, sent: PushHead): Promise<Relayed> {
     let reader = new PktLineReader(body);
     if (this.hasSideBand) {
       const data: Buffer[] = [];
@@ -54,7 +71,7 @@ export class PushReply {
       const [, status, ref = '', reason] = /^(ok|ng) ([^ \n]+)(?: ([^\n]*))?/.exec(line) ?? [];
       if (status) statuses.set(ref, status === 'ok' ? { ref, ok: true } : { ref, ok: false, reason: reason ?? '' });
     }
-    const results = this.head.updates.map(({ ref }) => statuses.get(ref) ?? { ref, ok: false, reason: 'not reported' });
+    const results = sent.updates.map(({ ref }) => statuses.get(ref) ?? { ref, ok: false, reason: 'not reported' });
     return { results, report: this.encodeReport(lines) };
   }
 

@@ -12,6 +12,7 @@ import { applyInsteadOf } from './user-config.ts';
  */
 export interface Checkout {
   root: string;
+  gitDir: string;
   /** Holds the objects, refs and config, which linked worktrees share. */
   commonDir: string;
 }
@@ -24,7 +25,7 @@ export function checkoutAt(root: string): Checkout | undefined {
     ? dotGit
     : resolve(root, readFileSync(dotGit, 'utf8').replace('gitdir:', '').trim());
   const commonDir = resolve(gitDir, readFileIfPresent(join(gitDir, 'commondir'))?.trim() ?? '.');
-  return existsSync(join(commonDir, 'config')) ? { root, commonDir } : undefined;
+  return existsSync(join(commonDir, 'config')) ? { root, gitDir, commonDir } : undefined;
 }
 
 export function checkoutAround(folder: string): Checkout | undefined {

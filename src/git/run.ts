@@ -12,6 +12,8 @@ export interface GitOptions {
   /** Also read the user's system and global config. */
   userConfig?: boolean;
   input?: string | Buffer;
+  /** Of stdout. Latin-1 keeps bytes that are not UTF-8. */
+  encoding?: BufferEncoding;
   signal?: AbortSignal | undefined;
   onStderr?: (text: string) => void;
 }
@@ -53,7 +55,7 @@ export function tryGit(args: readonly string[], options: GitOptions = {}): Promi
     let stdout = '';
     let stderr = '';
     let problem: Error | undefined;
-    child.stdout.setEncoding('utf8').on('data', (text: string) => {
+    child.stdout.setEncoding(options.encoding ?? 'utf8').on('data', (text: string) => {
       stdout += text;
     });
     child.stderr.setEncoding('utf8').on('data', (text: string) => {

@@ -18,6 +18,7 @@ export interface Ruling {
   effect: Effect;
   rule: string | null;
   reason: string;
+  matched: string[];
 }
 
 export interface Consent {
@@ -30,14 +31,16 @@ export interface Consent {
 /** With no governance, consent alone decides. */
 export function ruleOn(governance: Governance | undefined, action: Action, consent: Consent): Ruling {
   const decision = governance?.policy.decide({ role: governance.role, ...action });
+  const matched = decision?.matched.map(({ name }) => name) ?? [];
   if (governance && decision && decision.effect !== 'allow') {
     const particular = decision.matched.find((rule) => rule.effect === 'ask' && isConditional(rule));
-    if (decision.effect !== 'ask' || !consent.standing) return describe(decision, governance.role, action);
-    if (particular) return describe({ ...decision, rule: particular }, governance.role, action);
+    if (decision.effect !== 'ask' || !consent.standing)
+      return { ...describe(decision, governance.role, action), matched };
+    if (particular) return { ...describe({ ...decision, rule: particular }, governance.role, action), matched };
   }
   const rule = decision?.rule?.name ?? null;
-  if (consent.alwaysAsk) return { effect: 'ask', rule, reason: 'the attachment requires approval' };
-  return { effect: 'allow', rule, reason: decision?.effect === 'ask' ? 'approved in advance' : 'allowed' };
+  if (consent.alwaysAsk) return { effect: 'ask', rule, matched, reason: 'the attachment requires approval' };
+  return { effect: 'allow', rule, matched, reason: decision?.effect === 'ask' ? 'approved in advance' : 'allowed' };
 }
 
 /** Among the parts of one act a `deny` outranks all, since no approval of another part can lift it. */
@@ -49,13 +52,17 @@ export function strictest<Part extends { effect: Effect }>(parts: readonly Part[
 }
 
 /** How an admin lifts a `deny`. */
-export function adviceOn({ rule }: Ruling): string {
+export function adviceOn({ rule }: Pick<Ruling, 'rule'>): string {
   return rule
     ? `To allow it, an admin runs: x1 policy remove ${rule}`
     : 'To allow it, an owner runs `x1 user set-role`.';
 }
 
-function describe({ effect, rule, decidedBy }: Decision, role: Role, { resource_type, action }: Action): Ruling {
+function describe(
+  { effect, rule, decidedBy }: Decision,
+  role: Role,
+  { resource_type, action }: Action,
+): Omit<Ruling, 'matched'> {
   if (decidedBy === 'role')
     return { effect, rule: null, reason: `the role ${role} may not ${resource_type} ${action}` };
   if (!rule) return { effect, rule: null, reason: 'no policy rule allows it' };

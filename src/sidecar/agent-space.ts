@@ -21,6 +21,8 @@ export interface SpaceOptions {
   refreshMs: number;
   /** Secrets of x1's own that the agent's environment must not hold. */
   secrets: readonly string[];
+  /** Secrets that it is to have, by variable. */
+  given: Record<string, string>;
   signal: AbortSignal;
   onProgress?: ((repo: string, text: string) => void) | undefined;
   warn(message: string): void;
@@ -78,6 +80,7 @@ export async function prepareAgentSpace(sidecar: Sidecar, options: SpaceOptions)
   const gitVariables = await writeGitSetup(sidecar, { helperPath: options.helperPath, userConfig, aliases, secrets });
   const environmentFor = (parent: NodeJS.ProcessEnv): NodeJS.ProcessEnv => ({
     ...withoutCredentials(parent, secrets),
+    ...options.given,
     ...gitVariables,
     ...sessionVariables(sidecar, workspace, parent),
   });

@@ -1,5 +1,8 @@
 import { hostname } from 'node:os';
+import * as z from 'zod/mini';
+import { type Approval, type ApprovalRequest, approvalSchema, oneApproval } from '../api/approvals.ts';
 import { ApiClient } from '../api/client.ts';
+import { ruleSchema } from '../api/rule-schema.ts';
 import {
   type GitCredential,
   gitCredentialSchema,
@@ -12,6 +15,7 @@ import {
 } from '../api/schemas.ts';
 import type { OwnCredential } from '../forges/own-credential.ts';
 import type { GitEvent } from '../gateway/grant.ts';
+import type { Rule } from '../policy/rules.ts';
 import { codeOf, failed, messageOf } from '../support/errors.ts';
 import type { SessionSource } from './source.ts';
 
@@ -50,6 +54,26 @@ export class EmulatorSource implements SessionSource {
       access,
     };
     return this.api.get('/api/internal/git-credential', gitCredentialSchema, query);
+  }
+
+  async rules(): Promise<Rule[]> {
+    return (await this.api.get('/api/internal/session/policy', z.object({ rules: z.array(ruleSchema) }))).rules;
+  }
+
+  async askApproval(request: ApprovalRequest): Promise<Approval> {
+    return (await this.api.call('POST', '/api/internal/session/approvals', oneApproval, request)).approval;
+  }
+
+  /** Gives the value, or the approval that it is waiting for. */
+  askSecret(
+    secret: SessionPlace['secrets'][number],
+  ): Promise<{ value?: string | undefined; approval?: Approval | undefined }> {
+    return this.api.call(
+      'POST',
+      '/api/internal/session/secrets',
+      z.object({ value: z.optional(z.string()), approval: z.optional(approvalSchema) }),
+      secret,
+    );
   }
 
   async record(event: GitEvent): Promise<void> {

@@ -16,6 +16,7 @@ import { sameRepo } from '../policy/repo-name.ts';
 import { badInput, denied, failed, X1Error } from '../support/errors.ts';
 import { isLoopback } from '../support/loopback.ts';
 import { presentedToken, sameToken } from '../support/tokens.ts';
+import { awaitApproval } from './approval-wait.ts';
 import { originalUrl } from './gateway-urls.ts';
 import { attachedRepo, type Session } from './session.ts';
 
@@ -163,7 +164,10 @@ export class GitRouter {
       grant: {
         repo: name,
         access: repo ? accessOf(repo) : readOnly,
+        governance: await session.governance(state),
         upstream,
+        origin: { id: `${forgeUrl}/${name.toLowerCase()}` },
+        awaitApproval: (request, waiter) => awaitApproval(session.source, request, session.approvalWaitMs, waiter),
         lfs: forgeLfs(repoUrl, credential, (error) => this.explainTrouble(error, { name, repo, notice, forgeUrl })),
         notice: [notice, repo ? undefined : `${name} is not attached to this session`].filter(Boolean).join('\n'),
         adviceFor: (remedy) => session.adviceFor(name, repo, remedy, forgeUrl),

@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import english from 'zod/v4/locales/en.js';
 import { parseSettings } from '../api/attachments.ts';
+import { auditEntryOf } from '../api/audit.ts';
 import { ApiClient } from '../api/client.ts';
 import {
   attachmentSchema,
@@ -14,6 +15,8 @@ import { parseForgeUrl } from '../forges/forge.ts';
 import type { GitEvent } from '../gateway/grant.ts';
 import { assertMountIsFree, defaultMountPath } from '../policy/mount-path.ts';
 import { parseRepoName, sameRepo } from '../policy/repo-name.ts';
+import type { Rule } from '../policy/rules.ts';
+import type { Governance } from '../policy/ruling.ts';
 import { badInput, messageOf, X1Error } from '../support/errors.ts';
 import type { SessionSource } from './source.ts';
 
@@ -27,14 +30,23 @@ const reposSchema = z.array(
   }),
 );
 
+export interface PodSettings {
+  forgeUrl: string;
+  governance: Governance | undefined;
+  write(event: object): Promise<void>;
+}
+
 /** A session as x1agent describes it to a pod: in variables, fixed at launch. */
 export class PodSource implements SessionSource {
   readonly canNarrow = false;
   private readonly api: ApiClient;
   private readonly session: SessionState;
+  private readonly policyRules: readonly Rule[];
+  private readonly actor: Parameters<typeof auditEntryOf>[0];
+  private readonly workspace: string | null;
   private readonly write: (event: object) => Promise<void>;
 
-  constructor(env: NodeJS.ProcessEnv, forgeUrl: string, write: (event: object) => Promise<void>) {
+  constructor(env: NodeJS.ProcessEnv, { forgeUrl, governance, write }: PodSettings) {
     if (!env.SESSION_ID)
       throw badInput('SESSION_ID is not set', "x1agent sets it in a session's pod. On your own machine, use `x1 run`.");
     const url = (env.API_URL || 'http://api:30001').replace(/\/+$/, '');
@@ -48,9 +60,13 @@ export class PodSource implements SessionSource {
       session_id: env.SESSION_ID,
       agent_slug: env.AGENT_ID || 'AGENT',
       git_identity: null,
+      policy: governance ? { version: 1, role: governance.role } : null,
       repos: reposOf(env, parseForgeUrl(forgeUrl)),
     };
     this.write = write;
+    this.policyRules = governance?.policy.rules ?? [];
+    this.actor = { id: env.SESSION_ID, user_id: env.TRIGGERING_USER_ID, agent: env.AGENT_ID };
+    this.workspace = env.SESSION_WORKSPACE_SLUG || null;
   }
 
   async state(): Promise<SessionState> {
@@ -69,8 +85,16 @@ export class PodSource implements SessionSource {
     }
   }
 
-  record({ type, payload }: GitEvent): Promise<void> {
-    return this.write({ timestamp: new Date().toISOString(), session_id: this.session.session_id, type, payload });
+  async rules(): Promise<readonly Rule[]> {
+    return this.policyRules;
+  }
+
+  record(event: GitEvent): Promise<void> {
+    return this.write({
+      timestamp: new Date().toISOString(),
+      organization_id: this.workspace,
+      ...auditEntryOf(this.actor, event),
+    });
   }
 }
 

@@ -4,10 +4,13 @@ import { HOSTED, type SessionRepo, type TokenAccess } from '../api/schemas.ts';
 import { driverFor } from '../forges/drivers.ts';
 import type { PullRequests } from '../forges/forge.ts';
 import { parseRemote } from '../git/remote.ts';
-import { accessOf, judgePush } from '../policy/access.ts';
+import { accessOf } from '../policy/access.ts';
+import { verdictOnPush } from '../policy/push-verdict.ts';
 import { isValidBranch } from '../policy/refs.ts';
 import { parseRepoName, sameRepo } from '../policy/repo-name.ts';
+import type { Consent } from '../policy/ruling.ts';
 import { badInput, denied, messageOf, X1Error } from '../support/errors.ts';
+import { obtainPermission } from './permission.ts';
 import { attachedRepo, type Session } from './session.ts';
 
 const branch = z.string().check(z.refine(isValidBranch, 'is not a valid branch name'));
@@ -19,6 +22,9 @@ const createBody = z.object({
   head: branch,
   base: z.optional(branch),
   draft: z._default(z.boolean(), false),
+});
+const mergeBody = z.object({
+  method: z._default(z.enum(['merge', 'squash', 'rebase'], 'must be merge, squash or rebase'), 'merge'),
 });
 const listQuery = z.object({
   state: z._default(z.enum(['open', 'closed', 'all'], 'must be open, closed or all'), 'open'),
@@ -38,6 +44,30 @@ export function pullRequestRoutes(session: Session): Hono {
     return driver.pullRequests(repo.forge_url, repo.repo_full_name, await session.credentials.get(repo, access));
   };
 
+  /** It does not wait here: the caller shows the approval's id, and asks again. */
+  const permit = (
+    repo: SessionRepo,
+    action: 'create_pr' | 'merge',
+    consent: Consent,
+    details: { head: string; base?: string | undefined } & Record<string, unknown>,
+  ): Promise<void> =>
+    obtainPermission(session, {
+      what: action === 'merge' ? 'merging' : 'the pull request',
+      action: {
+        resource_type: 'git',
+        action,
+        facts: {
+          repo: repo.repo_full_name,
+          branch: action === 'merge' ? details.base : details.head,
+          base: details.base,
+        },
+      },
+      consent,
+      approval: { action, resource: repo.repo_full_name, subject: JSON.stringify([repo.forge_url, details]), details },
+      waitMs: 0,
+      waiter: { tell: () => {} },
+    });
+
   return new Hono()
     .use(async (c, next) => {
       await next();
@@ -56,6 +86,7 @@ export function pullRequestRoutes(session: Session): Hono {
       const repo = await repoOf(session, c);
       const request = checked(createBody, await c.req.json());
       await assertMayPropose(session, repo, request.head);
+      await permit(repo, 'create_pr', { standing: true, alwaysAsk: repo.require_approval }, request);
       const pulls = await onForge(repo, 'write_pulls');
       const { title, head, base } = request;
       const pull = await recorded(session, 'git.create_pr', { repo: repo.repo_full_name, title, head, base }, () =>
@@ -65,19 +96,34 @@ export function pullRequestRoutes(session: Session): Hono {
     })
     .post('/:number{[0-9]{1,9}}/merge', async (c) => {
       const repo = await repoOf(session, c);
-      throw denied(
-        `a session may not merge pull requests of ${repo.repo_full_name}`,
-        'Ask a person to merge it at the forge.',
-      );
+      const number = Number(c.req.param('number'));
+      const { method } = checked(mergeBody, await c.req.json());
+      const name = repo.repo_full_name;
+      if (!repo.allow_push)
+        throw denied(
+          `merging is refused, since ${name} is read-only`,
+          session.adviceFor(name, repo, { allow_push: true }),
+        );
+      const { title, head, base, head_sha, state } = await (await onForge(repo, 'read_pulls')).view(number);
+      if (state !== 'open') throw badInput(`pull request ${number} is ${state}`);
+      // allow_push is consent to pushing, and never to merging.
+      const consent = { standing: false, alwaysAsk: repo.require_approval || !session.lastKnown.policy };
+      await permit(repo, 'merge', consent, { number, title, head, base, head_sha, method });
+      const pulls = await onForge(repo, 'merge');
+      const merge = () => pulls.merge(number, { method, headSha: head_sha });
+      return c.json({ pull: await recorded(session, 'git.merge', { repo: name, number, base, head_sha }, merge) });
     });
 }
 
 /** A pull request is only for a branch that the session may push. */
 async function assertMayPropose(session: Session, repo: SessionRepo, head: string): Promise<void> {
-  const [refusal] = judgePush(accessOf(repo), {
-    updates: [{ ref: `refs/heads/${head}`, oldId: '', newId: '' }],
-    options: [],
-  });
+  const push = { updates: [{ ref: `refs/heads/${head}`, oldId: '', newId: '' }], options: [] };
+  const [refusal] = verdictOnPush({
+    repo: repo.repo_full_name,
+    access: accessOf(repo),
+    governance: await session.governance(),
+    push,
+  }).refusals;
   if (!refusal) return;
   const name = repo.repo_full_name;
   await session.source
@@ -85,7 +131,7 @@ async function assertMayPropose(session: Session, repo: SessionRepo, head: strin
     .catch(() => {});
   throw denied(
     `a pull request from ${head} of ${name} is refused, since the session may not push that branch: ${refusal.reason}`,
-    refusal.remedy && session.adviceFor(name, repo, refusal.remedy),
+    refusal.remedy ? session.adviceFor(name, repo, refusal.remedy) : refusal.advice,
   );
 }
 

@@ -1,8 +1,5 @@
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { refreshRemoteRefs } from '../git/refresh.ts';
-import { makePrivateDir } from '../support/files.ts';
-import { stateDir } from '../support/home.ts';
 import type { Sidecar } from './server.ts';
 import { cloneUrl } from './session.ts';
 import { gatewayAccess, type Mount } from './workspace.ts';
@@ -22,7 +19,6 @@ export async function refreshPeriodically(
         await refreshRemoteRefs(checkout, {
           url: cloneUrl(repo),
           config: gatewayAccess(sidecar, repo),
-          scratchDir: makePrivateDir(join(stateDir(), 'tmp')),
           signal: AbortSignal.any([signal, AbortSignal.timeout(REFRESH_TIMEOUT_MS)]),
         });
       } catch {

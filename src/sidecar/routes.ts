@@ -44,6 +44,11 @@ export function sidecarRoutes(session: Session, desk: CredentialDesk, inPod: boo
     return c.json({ ok: true });
   });
 
+  app.get('/policy', async (c) => {
+    const governance = await session.governance(await session.current());
+    return c.json({ role: governance?.role ?? null, rules: governance?.policy.rules ?? null });
+  });
+  app.get('/session/repos', async (c) => c.json({ repos: (await session.current()).repos }));
   app.route('/pulls', pullRequestRoutes(session));
 
   app.post('/session/environment', async (c) => {

@@ -2,8 +2,10 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { getRequestListener } from '@hono/node-server';
+import { pruneCache } from '../gateway/cache.ts';
 import { parseLfsRoute } from '../gateway/lfs-request.ts';
 import { parseGitRoute } from '../gateway/route.ts';
+import { sweepScratch } from '../support/scratch.ts';
 import { listen } from '../support/server.ts';
 import { CredentialDesk } from './credential-answers.ts';
 import { serveCredentialSocket } from './credential-socket.ts';
@@ -13,7 +15,7 @@ import type { Session } from './session.ts';
 
 const DRAIN_MS = 5000;
 /** A Unix socket's whole path must fit in about 100 bytes. */
-const MAX_TMPDIR_LENGTH = 70;
+const MAX_TMPDIR_LENGTH = 64;
 
 export interface Sidecar {
   url: string;
@@ -35,8 +37,12 @@ export async function startSidecar(session: Session, { port = 0, inPod = false }
     return lfsRoute ? gitRouter.serveLfs(request, response, lfsRoute) : serveJson(request, response);
   });
 
+  sweepScratch();
+  pruneCache();
   const hasSockets = process.platform !== 'win32';
-  const dir = mkdtempSync(join(hasSockets && tmpdir().length > MAX_TMPDIR_LENGTH ? '/tmp' : tmpdir(), 'x1-session-'));
+  const parent = hasSockets && tmpdir().length > MAX_TMPDIR_LENGTH ? '/tmp' : tmpdir();
+  sweepScratch(parent, 'x1-session-');
+  const dir = mkdtempSync(join(parent, `x1-session-${process.pid}-`));
   const socketPath = hasSockets ? join(dir, 'socket') : undefined;
   const socket = socketPath ? await serveCredentialSocket(socketPath, desk) : undefined;
 

@@ -3,6 +3,8 @@ import { type Remote, repoOnForge } from '../git/remote.ts';
 import type { Limits } from '../policy/access.ts';
 import { limitArguments, pickLimits } from '../policy/limits.ts';
 import { sameRepo } from '../policy/repo-name.ts';
+import { Policy } from '../policy/rules.ts';
+import type { Governance } from '../policy/ruling.ts';
 import { shellCommand } from '../support/text.ts';
 import { randomToken } from '../support/tokens.ts';
 import { CredentialCache } from './credential-cache.ts';
@@ -23,6 +25,10 @@ export class Session {
   /** Turns a shell's environment into one for this session. Set once the workspace is ready. */
   environmentFor: ((parent: NodeJS.ProcessEnv) => NodeJS.ProcessEnv) | undefined;
 
+  /** How long a push waits for approval. */
+  approvalWaitMs = 0;
+  private rules: { version: number; policy: Policy } | undefined;
+
   private constructor(source: SessionSource, mode: CredentialMode, state: SessionState) {
     this.source = source;
     this.mode = mode;
@@ -41,6 +47,17 @@ export class Session {
   async current(): Promise<SessionState> {
     this.lastKnown = this.remember(await this.source.state());
     return this.lastKnown;
+  }
+
+  /** The policy as of a state, by default the last one looked up. */
+  async governance({ policy: current }: SessionState = this.lastKnown): Promise<Governance | undefined> {
+    if (!current) return undefined;
+    const rules =
+      this.rules?.version === current.version
+        ? this.rules
+        : { version: current.version, policy: new Policy(await this.source.rules()) };
+    this.rules = rules;
+    return { policy: rules.policy, role: current.role };
   }
 
   /** The command with which an operator would give this session more access to a repo. */

@@ -1,5 +1,7 @@
+import type { Approval, ApprovalRequest } from '../api/approvals.ts';
 import type { GitCredential, SessionRepo, SessionState, TokenAccess } from '../api/schemas.ts';
 import type { GitEvent } from '../gateway/grant.ts';
+import type { Rule } from '../policy/rules.ts';
 
 /** What a sidecar needs from the API behind it. */
 export interface SessionSource {
@@ -8,5 +10,8 @@ export interface SessionSource {
   /** The session as it is now. Throws when that cannot be known, or when the session has ended. */
   state(): Promise<SessionState>;
   credential(repo: SessionRepo, access: TokenAccess): Promise<GitCredential>;
+  rules(): Promise<readonly Rule[]>;
+  /** Absent where nobody could answer. */
+  askApproval?(request: ApprovalRequest): Promise<Approval>;
   record(event: GitEvent): Promise<void>;
 }

@@ -1,6 +1,7 @@
 import type { GitCredential, SessionRepo } from '../api/schemas.ts';
 import type { Credential } from '../helper/protocol.ts';
 import { limitFlagNames, restrictionsIn } from '../policy/limits.ts';
+import { ruleOn } from '../policy/ruling.ts';
 import { explain, X1Error } from '../support/errors.ts';
 import type { Session } from './session.ts';
 
@@ -12,13 +13,14 @@ export async function forgeTokenFor(
   session: Session,
   [repo, ...others]: [SessionRepo, ...SessionRepo[]],
 ): Promise<Credential> {
-  const { username, token, expires_at, repo_scoped } = await tokenOf(session, repo);
+  const { username, token, expires_at, repo_scoped, read_only } = await tokenOf(session, repo);
   if (repo_scoped && others.length > 0) {
     throw pushDenied(
       'git did not say which repo it wants, and each has its own token',
       'Make it say so: git config credential.useHttpPath true',
     );
   }
+  await session.source.record({ type: 'git.credential', payload: { repo: repo.repo_full_name, read_only } });
   const password_expiry_utc = expires_at ? Math.floor(Date.parse(expires_at) / 1000) : undefined;
   return { username, password: token, password_expiry_utc };
 }
@@ -36,12 +38,21 @@ export async function tokenModeWarnings(session: Session): Promise<string[]> {
       return [explain(error)];
     }
   };
-  return (await Promise.all(session.lastKnown.repos.map(warningFor))).flat();
+  const { repos, policy } = session.lastKnown;
+  const unenforced =
+    policy && repos.some((repo) => repo.allow_push)
+      ? ['token mode cannot enforce policy rules on branches, such as deny_push_main']
+      : [];
+  return [...(await Promise.all(repos.map(warningFor))).flat(), ...unenforced];
 }
 
 async function tokenOf(session: Session, repo: SessionRepo): Promise<GitCredential> {
   const name = repo.repo_full_name;
   const limits = restrictionsIn(repo).map((limit) => `--${limitFlagNames[limit]}`);
+  // A token can be given or withheld, and no more. So only the rules that name no ref have a say.
+  const push = { resource_type: 'git', action: 'push', facts: { repo: name } };
+  const ruling = ruleOn(await session.governance(), push, { standing: true, alwaysAsk: false });
+  if (ruling.effect !== 'allow') limits.push(ruling.reason);
   if (repo.allow_push && limits.length === 0) return session.credentials.get(repo, 'write');
 
   const refusal = repo.allow_push

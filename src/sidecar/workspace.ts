@@ -76,7 +76,7 @@ export async function mountRepo(sidecar: Sidecar, repo: SessionRepo, options: Cl
   } finally {
     rmSync(draft, { recursive: true, force: true, maxRetries: 3 });
   }
-  return { repo, checkout: { root, commonDir: join(root, '.git') }, refreshable: true };
+  return { repo, checkout: { root, gitDir: join(root, '.git'), commonDir: join(root, '.git') }, refreshable: true };
 }
 
 async function clone(sidecar: Sidecar, repo: SessionRepo, folder: string, options: CloneOptions): Promise<void> {

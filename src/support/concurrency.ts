@@ -24,3 +24,15 @@ export async function mapLimited<Item, Result>(
   if (errors.length > 0) throw errors[0];
   return results;
 }
+
+/** Runs the tasks that share a key one after another, in the order they came. */
+export class Turns {
+  private readonly last = new Map<string, Promise<unknown>>();
+
+  take<Result>(key: string, task: () => Promise<Result>): Promise<Result> {
+    const result = (this.last.get(key) ?? Promise.resolve()).then(task);
+    const settled = result.catch(() => {}).finally(() => this.last.get(key) === settled && this.last.delete(key));
+    this.last.set(key, settled);
+    return result;
+  }
+}

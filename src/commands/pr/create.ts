@@ -1,8 +1,9 @@
 import { Flags } from '@oclif/core';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { parseTimer } from '../../cli/flags.ts';
 import { readTextFile } from '../../cli/input.ts';
 import { print } from '../../cli/output.ts';
-import { createPull, repoFlag } from '../../cli/pull-requests.ts';
+import { createPull, repoFlag, waitFlag } from '../../cli/pull-requests.ts';
 
 export default class PrCreate extends BaseCommand {
   static override summary = 'Open a pull request for a branch that the session may push';
@@ -29,13 +30,14 @@ export default class PrCreate extends BaseCommand {
     }),
     draft: Flags.boolean({ summary: 'Open it as a draft', default: false }),
     repo: repoFlag,
+    wait: waitFlag,
     ...jsonFlag,
   };
 
   async run(): Promise<void> {
     const { flags } = await this.parse(PrCreate);
     const body = flags['body-file'] === undefined ? flags.body : await readTextFile(flags['body-file']);
-    const pull = await createPull({ ...flags, body });
+    const pull = await createPull({ ...flags, body }, parseTimer(flags.wait));
     this.report(flags, pull, () => print(pull.url));
   }
 }

@@ -1,7 +1,8 @@
 import { Flags } from '@oclif/core';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { parseTimer } from '../../cli/flags.ts';
 import { say } from '../../cli/output.ts';
-import { mergePull, numberArg, repoFlag } from '../../cli/pull-requests.ts';
+import { mergePull, numberArg, repoFlag, waitFlag } from '../../cli/pull-requests.ts';
 
 export default class PrMerge extends BaseCommand {
   static override summary = 'Merge a pull request';
@@ -12,12 +13,13 @@ export default class PrMerge extends BaseCommand {
       default: 'merge',
     }),
     repo: repoFlag,
+    wait: waitFlag,
     ...jsonFlag,
   };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(PrMerge);
-    const pull = await mergePull(flags.repo, args.number, flags.method);
+    const pull = await mergePull(flags.repo, args.number, flags.method, parseTimer(flags.wait));
     this.report(flags, pull, () => say(`Merged ${pull.url}`));
   }
 }

@@ -1,0 +1,66 @@
+import * as z from 'zod/mini';
+import type { ApiClient } from './client.ts';
+
+export const approvalRequestSchema = z.object({
+  action: z.enum(['push', 'create_pr', 'merge', 'secret']),
+  /** The repo, or the secret's name. */
+  resource: z.string(),
+  /** Exactly what would be done. An approval is good for this text and no other. */
+  subject: z.string(),
+  needs_admin: z.boolean(),
+  reason: z.string(),
+  details: z.record(z.string(), z.unknown()),
+});
+export type ApprovalRequest = z.infer<typeof approvalRequestSchema>;
+
+export const approvalStatuses = ['pending', 'approved', 'denied', 'used', 'expired'] as const;
+
+const detailsSchema = z.looseObject({
+  refs: z.optional(
+    z.array(z.object({ ref: z.string(), old: z.string(), new: z.string(), force: z.optional(z.boolean()) })),
+  ),
+  commits: z.optional(z.array(z.object({ id: z.string(), subject: z.string() }))),
+  commit_count: z.optional(z.number()),
+  files: z.optional(z.array(z.string())),
+  file_count: z.optional(z.number()),
+});
+
+export const approvalSchema = z.object({
+  id: z.string(),
+  status: z.enum(approvalStatuses),
+  action: z.string(),
+  resource: z.string(),
+  reason: z.string(),
+  needs_admin: z.boolean(),
+  session_id: z.string(),
+  agent: z.nullable(z.string()),
+  details: detailsSchema,
+  decided_by: z.nullable(z.string()),
+  comment: z.nullable(z.string()),
+  created_at: z.string(),
+  expires_at: z.string(),
+});
+export type Approval = z.infer<typeof approvalSchema>;
+export const oneApproval = z.object({ approval: approvalSchema });
+
+async function pathOf(api: ApiClient, id?: string): Promise<string> {
+  await api.require('approvals', '`x1 approval`');
+  return api.inWorkspace(id === undefined ? '/approvals' : `/approvals/${encodeURIComponent(id.trim().toLowerCase())}`);
+}
+
+export async function listApprovals(api: ApiClient, query: { all?: boolean; limit?: number }): Promise<Approval[]> {
+  return (await api.get(await pathOf(api), z.object({ approvals: z.array(approvalSchema) }), query)).approvals;
+}
+
+export async function getApproval(api: ApiClient, id: string): Promise<Approval> {
+  return (await api.get(await pathOf(api, id), oneApproval)).approval;
+}
+
+export async function decideApproval(
+  api: ApiClient,
+  id: string,
+  verb: 'approve' | 'deny',
+  comment?: string,
+): Promise<Approval> {
+  return (await api.call('POST', `${await pathOf(api, id)}/${verb}`, oneApproval, { comment })).approval;
+}

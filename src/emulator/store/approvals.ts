@@ -1,0 +1,144 @@
+import { randomBytes } from 'node:crypto';
+import type { Approval, ApprovalRequest } from '../../api/approvals.ts';
+import type { AuditActor } from '../../api/audit.ts';
+import { sha256 } from '../../support/tokens.ts';
+import { apiError } from '../api-error.ts';
+import { actorOfSession } from '../audit-actor.ts';
+import { appendAudit } from './audit.ts';
+import { appendEvent } from './sessions.ts';
+import { type ApprovalRow, type Db, now, type SessionRow, type UserRow } from './tables.ts';
+
+/** How long a request waits for an answer, and then an approval for its use. */
+const LIFE_MS = 60 * 60_000;
+
+const expiry = (): string => new Date(Date.now() + LIFE_MS).toISOString();
+
+export function presentApproval(row: ApprovalRow): Approval {
+  const { id, action, resource, reason, session_id, decided_by, comment, created_at, expires_at } = row;
+  let status: Approval['status'] = row.status;
+  if (status !== 'denied' && expires_at <= now()) status = 'expired';
+  if (row.status === 'approved' && row.collected_at) status = 'used';
+  const details = JSON.parse(row.details) as Approval['details'];
+  return {
+    id,
+    status,
+    action,
+    resource,
+    reason,
+    needs_admin: row.needs_admin === 1,
+    session_id,
+    agent: row.agent_slug,
+    details,
+    decided_by,
+    comment,
+    created_at,
+    expires_at,
+  };
+}
+
+export async function getApproval(db: Db, id: string): Promise<ApprovalRow> {
+  const row = await db.selectFrom('approvals').selectAll().where('id', '=', id).executeTakeFirst();
+  if (!row) throw apiError(404, 'approval_not_found', `there is no approval "${id}"`, 'See `x1 approval list --all`.');
+  return row;
+}
+
+/**
+ * Finds or opens the request. An answer is handed out once, to the first caller, and keeps its status in the reply.
+ * A later session of the same user and agent finds it too, since the first may have ended while it waited.
+ */
+export function askApproval(
+  db: Db,
+  session: SessionRow,
+  { subject, details, needs_admin, ...request }: ApprovalRequest,
+): Promise<Approval> {
+  const subject_hash = sha256(
+    JSON.stringify([session.user_id, session.agent_id, request.action, request.resource, needs_admin, subject]),
+  );
+  const actor = actorOfSession(session);
+  return db.transaction().execute(async (trx) => {
+    const open = await trx
+      .selectFrom('approvals')
+      .selectAll()
+      .where('subject_hash', '=', subject_hash)
+      .where('collected_at', 'is', null)
+      .where('expires_at', '>', now())
+      .executeTakeFirst();
+    if (open?.status === 'pending') return presentApproval(open);
+    if (open) {
+      const taken = await trx
+        .updateTable('approvals')
+        .set({ collected_at: now() })
+        .where('id', '=', open.id)
+        .where('collected_at', 'is', null)
+        .returning('id')
+        .executeTakeFirst();
+      if (taken && open.status === 'approved') await note(trx, open, 'approval.use', actor);
+      if (taken) return presentApproval(open);
+    }
+    const agent = await trx
+      .selectFrom('agents')
+      .select('slug')
+      .where('id', '=', session.agent_id ?? '')
+      .executeTakeFirst();
+    const created = await trx
+      .insertInto('approvals')
+      .values({
+        id: randomBytes(6).toString('hex'),
+        ...request,
+        session_id: session.id,
+        user_id: session.user_id,
+        agent_slug: agent?.slug ?? null,
+        subject_hash,
+        details: JSON.stringify(details),
+        needs_admin: Number(needs_admin),
+        status: 'pending',
+        created_at: now(),
+        expires_at: expiry(),
+      })
+      .returningAll()
+      .executeTakeFirstOrThrow();
+    await note(trx, created, 'approval.request', actor);
+    await appendEvent(trx, session.id, 'agent.permission_request', { approval_id: created.id, ...request });
+    return presentApproval(created);
+  });
+}
+
+/** An approval that has not been used yet can still be denied. */
+export function decideApproval(
+  db: Db,
+  id: string,
+  status: 'approved' | 'denied',
+  by: { user: UserRow; actor: AuditActor; comment: string | null },
+): Promise<Approval> {
+  return db.transaction().execute(async (trx) => {
+    const decided = await trx
+      .updateTable('approvals')
+      .set({ status, decided_by: by.user.username, comment: by.comment, expires_at: expiry() })
+      .where('id', '=', id)
+      .where('status', 'in', status === 'denied' ? ['pending', 'approved'] : ['pending'])
+      .where('collected_at', 'is', null)
+      .where('expires_at', '>', now())
+      .returningAll()
+      .executeTakeFirst();
+    if (!decided)
+      throw apiError(
+        409,
+        'approval_closed',
+        `approval ${id} is already ${presentApproval(await getApproval(trx, id)).status}`,
+      );
+    await note(trx, decided, status === 'approved' ? 'approval.approve' : 'approval.deny', by.actor);
+    return presentApproval(decided);
+  });
+}
+
+async function note(db: Db, row: ApprovalRow, action: string, actor: AuditActor): Promise<void> {
+  const { refs } = JSON.parse(row.details) as Approval['details'];
+  const details = {
+    session_id: row.session_id,
+    action: row.action,
+    resource: row.resource,
+    refs,
+    comment: row.comment ?? undefined,
+  };
+  await appendAudit(db, { ...actor, action, resource_type: 'approval', resource_id: row.id, details });
+}

@@ -1,0 +1,36 @@
+import { PktLineReader } from '../git/pkt-line.ts';
+import type { ObjectFormat } from '../git/store.ts';
+import { isValidRef } from '../policy/refs.ts';
+import { failed } from '../support/errors.ts';
+import type { GitService, Upstream } from './upstream.ts';
+
+export interface Advertisement {
+  /** By name. An annotated tag has the id of the tag object. */
+  refs: Map<string, string>;
+  /** The ref of the default branch. */
+  head: string | undefined;
+  format: ObjectFormat;
+  capabilities: string[];
+}
+
+/** Asks in protocol v0, where one round trip gives all the refs. */
+export async function readAdvertisement(
+  upstream: Upstream,
+  service: GitService,
+  signal?: AbortSignal,
+): Promise<Advertisement> {
+  const reader = new PktLineReader((await upstream({ service, headers: {}, signal })).body);
+  for await (const _ of reader.section());
+  const refs = new Map<string, string>();
+  let capabilities: string[] = [];
+  for await (const payload of reader.section()) {
+    const [line = '', offered] = payload.toString().replace(/\n$/, '').split('\0');
+    if (line.startsWith('ERR ')) throw failed(`the forge says: ${line.slice(4)}`);
+    if (offered !== undefined) capabilities = offered.split(' ');
+    const [, id, name = ''] = /^([0-9a-f]{40}|[0-9a-f]{64}) (.*)$/s.exec(line) ?? [];
+    if (id && isValidRef(name)) refs.set(name, id);
+  }
+  for await (const _ of reader.rest());
+  const head = capabilities.find((each) => each.startsWith('symref=HEAD:'))?.slice('symref=HEAD:'.length);
+  return { refs, head, capabilities, format: capabilities.includes('object-format=sha256') ? 'sha256' : 'sha1' };
+}

@@ -1,0 +1,63 @@
+import { Readable } from 'node:stream';
+import { explain, failed, messageOf, X1Error } from '../support/errors.ts';
+import type { Grant } from './grant.ts';
+import type { PushReply, Relayed } from './push-reply.ts';
+import { encodePushHead, type PushHead } from './push-request.ts';
+import { contentType } from './upstream.ts';
+
+export interface Forwarding {
+  grant: Grant;
+  head: PushHead;
+  pack: () => AsyncIterable<Buffer> | Iterable<Buffer>;
+  /** Why it may go, for the record. */
+  grounds: Record<string, unknown>;
+  headers: Record<string, string>;
+  signal: AbortSignal;
+}
+
+/** Records a judged push, sends it once, and records what the forge made of it. */
+export async function forwardPush(
+  { grant, head, pack, grounds, headers, signal }: Forwarding,
+  reply: PushReply,
+): Promise<Relayed> {
+  await grant
+    .record({ type: 'git.push', payload: { repo: grant.repo, updates: head.updates, ...grounds } })
+    .catch((error: unknown) => {
+      throw failed(`the push could not be recorded, so it was not forwarded: ${explain(error)}`);
+    });
+  // The push has happened by then, so a failure to record its outcome must not hide that from git.
+  const recordOutcome = (outcome: Record<string, unknown>): Promise<void> =>
+    grant.record({ type: 'git.push_result', payload: { repo: grant.repo, ...outcome } }).catch(() => {});
+
+  let sentWhole = false;
+  async function* body(): AsyncGenerator<Buffer> {
+    yield encodePushHead(head);
+    yield* pack();
+    sentWhole = true;
+  }
+  const { 'content-encoding': _, ...plainHeaders } = headers;
+  try {
+    const answer = await grant.upstream({
+      service: 'git-receive-pack',
+      headers: {
+        ...plainHeaders,
+        'content-type': contentType('git-receive-pack', 'request'),
+        'accept-encoding': 'identity',
+      },
+      body: Readable.from(body(), { objectMode: false }),
+      signal,
+    });
+    const relayed = await reply.relay(answer.body, head).catch(() => {
+      throw failed('the forge broke off its answer');
+    });
+    await recordOutcome({ ok: relayed.results.every(({ ok }) => ok), results: relayed.results });
+    return relayed;
+  } catch (error) {
+    // Once the forge has had the whole push, only its own refusal shows that nothing moved.
+    const unknown = sentWhole && !(error instanceof X1Error && error.status !== undefined && error.status < 500);
+    await recordOutcome({ ok: unknown ? null : false, error: messageOf(error) });
+    throw unknown
+      ? failed(messageOf(error), 'The push may have landed, so it was not sent again. Fetch to find out.')
+      : error;
+  }
+}

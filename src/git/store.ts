@@ -1,0 +1,103 @@
+import type { ChildProcessWithoutNullStreams } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { PassThrough, Readable } from 'node:stream';
+import { failed } from '../support/errors.ts';
+import { type GitOptions, type GitResult, git, spawnGit, tryGit } from './run.ts';
+
+export type ObjectFormat = 'sha1' | 'sha256';
+
+export const formatOfId = (id: string): ObjectFormat => (id.length === 64 ? 'sha256' : 'sha1');
+
+/** A bare git directory of x1's own: objects, and no hooks or config from anyone else. */
+export class Store {
+  readonly gitDir: string;
+  readonly format: ObjectFormat;
+
+  constructor(gitDir: string, format: ObjectFormat) {
+    this.gitDir = gitDir;
+    this.format = format;
+  }
+
+  /** Written by hand, which saves a process on every push. It can read the objects of `borrowFrom`. */
+  static create(gitDir: string, format: ObjectFormat, borrowFrom: readonly Store[] = []): Store {
+    for (const folder of ['objects/info', 'objects/pack', 'refs'])
+      mkdirSync(join(gitDir, folder), { recursive: true, mode: 0o700 });
+    const extension = format === 'sha1' ? '' : `[extensions]\nobjectformat = ${format}\n`;
+    writeFileSync(join(gitDir, 'config'), `[core]\nrepositoryformatversion = 1\nbare = true\n${extension}`);
+    writeFileSync(join(gitDir, 'HEAD'), 'ref: refs/heads/main\n');
+    if (borrowFrom.length > 0) {
+      writeFileSync(
+        join(gitDir, 'objects/info/alternates'),
+        borrowFrom.map((store) => `${store.objectsDir}\n`).join(''),
+      );
+    }
+    return new Store(gitDir, format);
+  }
+
+  get objectsDir(): string {
+    return join(this.gitDir, 'objects');
+  }
+
+  git(args: readonly string[], options: GitOptions = {}): Promise<string> {
+    return git(args, this.inside(options));
+  }
+
+  tryGit(args: readonly string[], options: GitOptions = {}): Promise<GitResult> {
+    return tryGit(args, this.inside(options));
+  }
+
+  spawn(args: readonly string[]): ChildProcessWithoutNullStreams {
+    return spawnGit(args, this.inside({}));
+  }
+
+  /** Has git check and store a pack. Its objects appear all at once, or not at all. */
+  async receivePack(pack: AsyncIterable<Buffer> | Iterable<Buffer>, flags: readonly string[] = []): Promise<void> {
+    const child = this.spawn(['index-pack', '--stdin', '--fix-thin', ...flags]);
+    const complaint = child.stderr.toArray();
+    child.stdout.resume();
+    let broken: unknown;
+    Readable.from(pack, { objectMode: false })
+      .on('error', (error) => {
+        broken = error;
+        child.stdin.destroy();
+      })
+      .pipe(child.stdin);
+    const [code] = (await once(child, 'close')) as [number | null];
+    if (code === 0) return;
+    throw (
+      broken ??
+      failed(
+        `the pack was not accepted: ${Buffer.concat(await complaint)
+          .toString()
+          .trim()}`,
+      )
+    );
+  }
+
+  /** A thin pack of exactly what `tips` reach and `known` do not. */
+  packOf(tips: readonly string[], known: readonly string[]): Readable {
+    const child = this.spawn(['pack-objects', '--revs', '--thin', '--delta-base-offset', '--stdout', '--quiet']);
+    const complaint = child.stderr.toArray();
+    const pack = new PassThrough();
+    child.stdout.pipe(pack, { end: false });
+    pack.on('close', () => child.stdout.destroy());
+    child.on('error', (error) => pack.destroy(error));
+    child.on('close', async (code) =>
+      code === 0 ? pack.end() : pack.destroy(failed(`git pack-objects failed: ${Buffer.concat(await complaint)}`)),
+    );
+    child.stdin.end(revisionRange(tips, known));
+    return pack;
+  }
+
+  private inside(options: GitOptions): GitOptions {
+    // Replacement refs would let one commit be judged in place of another.
+    return { ...options, env: { GIT_DIR: this.gitDir, GIT_NO_REPLACE_OBJECTS: '1', ...options.env } };
+  }
+}
+
+/** Input for `--stdin` and `--revs`, which have no limit on length as arguments do. */
+export function revisionRange(tips: readonly string[], known: readonly string[]): string {
+  return [...tips, ...[...new Set(known)].map((id) => `^${id}`)].map((line) => `${line}\n`).join('');
+}

@@ -1,0 +1,32 @@
+import type { ApprovalRequest } from '../api/approvals.ts';
+import type { Waiter } from '../gateway/grant.ts';
+import { type Action, adviceOn, type Consent, ruleOn } from '../policy/ruling.ts';
+import { denied } from '../support/errors.ts';
+import { awaitApproval } from './approval-wait.ts';
+import type { Session } from './session.ts';
+
+export interface Permission {
+  /** Completes "... is refused". */
+  what: string;
+  action: Action;
+  consent: Consent;
+  approval: Omit<ApprovalRequest, 'needs_admin' | 'reason'>;
+  waitMs: number;
+  waiter: Waiter;
+}
+
+/** For everything but a push: asks the policy, then a person if the policy says so, and records the decision. */
+export async function obtainPermission(
+  session: Session,
+  { what, action, consent, approval, waitMs, waiter }: Permission,
+): Promise<void> {
+  const ruling = ruleOn(await session.governance(), action, consent);
+  const record = (approval_id?: string): Promise<void> =>
+    session.source.record({ type: 'capability_check', payload: { ...action, ...ruling, approval_id } });
+  if (ruling.effect === 'deny') {
+    await record().catch(() => {});
+    throw denied(`${what} is refused: ${ruling.reason}`, adviceOn(ruling));
+  }
+  const request = { ...approval, needs_admin: ruling.effect === 'admin_only', reason: ruling.reason };
+  await record(ruling.effect === 'allow' ? undefined : await awaitApproval(session.source, request, waitMs, waiter));
+}
