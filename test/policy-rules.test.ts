@@ -183,6 +183,7 @@ test('a file is read as its author meant it, and any rules survive being written
     branch: ['1.10', 'main'],
     force: true,
   });
+  expect(read(withConditions('branch: a').replace('git', '" Git"'))[0].resource_type).toBe('git');
   holdsAlways(fc.property(anyRules, (rules) => void expect(read(JSON.stringify({ rules }))).toEqual(rules)));
 });
 

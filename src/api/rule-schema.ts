@@ -8,7 +8,7 @@ export const MAX_RULES = 10_000;
 const scalar = z.union([z.string(), z.number(), z.boolean()]);
 const bounds = z.strictObject({ min: z.optional(z.number()), max: z.optional(z.number()) });
 const condition = z.union([scalar, z.array(scalar), bounds], {
-  error: 'expected a value, a list of values, or numbers under min and max',
+  error: 'expected a value, a list of values, or unquoted numbers under min and max',
 });
 
 export const ruleSchema = z.strictObject({
@@ -24,7 +24,7 @@ type Report = (issue: z.core.$ZodRawIssue) => void;
 
 /** Rules as people write them. What would quietly never match is refused, since that would open what a rule closes. */
 export function writtenRulesSchema(): z.ZodMiniType<Rule[]> {
-  const word = z.string().check(z.regex(/^(\*|[a-z][a-z0-9_-]*)$/, 'expected one lower-case word, or * for any'));
+  const word = z.string().check(z.trim(), z.toLowerCase(), z.regex(/^(\*|[a-z][a-z0-9_-]*)$/, 'expected one word such as git or push, or * for any'));
   const rule = z.strictObject({
     ...ruleSchema.shape,
     name: z.string().check(z.regex(/^\w[\w.-]{0,99}$/, 'expected up to 100 letters, digits, "_", "." and "-"')),
