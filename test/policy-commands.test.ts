@@ -71,3 +71,19 @@ test('the API stores all of a change or none of it', async () => {
   expect((await world.api('GET', path)).body.rules).toEqual([good]);
   expect((await world.api('DELETE', `${path}/missing`)).status).toBe(404);
 });
+
+test('a member reads the rules, and only an admin changes them', async () => {
+  const workspace = `/api/workspaces/${world.address().workspace}`;
+  const path = `${workspace}/policy/rules`;
+  const user = { email: 'dev@example.com', password: 'a long enough password' };
+  await world.api('POST', `${workspace}/members`, { ...user, username: 'dev', role: 'member' });
+  const cookie = (await world.api('POST', '/auth/password', user, {})).headers.get('set-cookie').split(';')[0];
+  const statuses = async () => [
+    (await world.api('GET', path, undefined, { cookie })).status,
+    (await world.api('POST', path, { rules: [] }, { cookie })).status,
+    (await world.api('DELETE', `${path}/only`, undefined, { cookie })).status,
+  ];
+  expect(await statuses()).toEqual([200, 403, 403]);
+  await world.api('PATCH', `${workspace}/members/dev`, { role: 'admin' });
+  expect(await statuses()).toEqual([200, 200, 200]);
+});

@@ -24,7 +24,13 @@ type Report = (issue: z.core.$ZodRawIssue) => void;
 
 /** Rules as people write them. What would quietly never match is refused, since that would open what a rule closes. */
 export function writtenRulesSchema(): z.ZodMiniType<Rule[]> {
-  const word = z.string().check(z.trim(), z.toLowerCase(), z.regex(/^(\*|[a-z][a-z0-9_-]*)$/, 'expected one word such as git or push, or * for any'));
+  const word = z
+    .string()
+    .check(
+      z.trim(),
+      z.toLowerCase(),
+      z.regex(/^(\*|[a-z][a-z0-9_-]*)$/, 'expected one word such as git or push, or * for any'),
+    );
   const rule = z.strictObject({
     ...ruleSchema.shape,
     name: z.string().check(z.regex(/^\w[\w.-]{0,99}$/, 'expected up to 100 letters, digits, "_", "." and "-"')),
