@@ -44,6 +44,16 @@ test('a file builds on the defaults, and lint exits 1 on findings', async () => 
   expect(dirty.stdout).toContain('admin_deploy_prod: overrides deny_production_deploy');
 });
 
+test('--push judges the pending commits', async () => {
+  await world.must(
+    'git init -q app; cd app; git commit -q --allow-empty -m one; git remote add origin http://127.0.0.1:1/acme/app.git',
+  );
+  const check = (refspec) => world.x1(`policy check --push origin ${refspec} --allow-push`, { cwd: world.path('app') });
+  const [main, other] = await Promise.all([check('main'), check('main:fix')]);
+  expect([main.code, other.code], main.output + other.output).toEqual([3, 0]);
+  expect(main.stdout).toContain('deny_push_main');
+});
+
 test('the stored rules are applied, checked, exported and removed', async () => {
   const planned = await world.ok(['policy', 'apply', file, '--dry-run']);
   expect(planned).toMatch(/^~ deny_push_main: .*\n\+ deny_force: deny git push if force=true$/);

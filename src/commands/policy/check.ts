@@ -3,6 +3,7 @@ import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { checkAction } from '../../cli/check-action.ts';
 import { parseFacts } from '../../cli/facts.ts';
 import { exitCodes } from '../../cli/failure.ts';
+import { limitFlags, limitsFrom } from '../../cli/flags.ts';
 import { print } from '../../cli/output.ts';
 import { roles } from '../../policy/roles.ts';
 import { toolNames, tools } from '../../policy/tools.ts';
@@ -18,10 +19,15 @@ export default class PolicyCheck extends BaseCommand {
     'x1 policy check git push --set branch=main',
     'x1 policy check file delete --set size_mb=25 --role admin --json',
     'x1 policy check --tool write_file --set path=src/app.ts --file policy.yaml',
+    'x1 policy check --push origin HEAD:agent/fix --agent builder',
   ];
+  static override strict = false;
   static override args = {
-    resource: Args.string({ description: 'The resource type, such as git or file', ignoreStdin: true }),
-    action: Args.string({ description: 'The action, such as push or write', ignoreStdin: true }),
+    resource: Args.string({
+      description: 'The resource type, such as git or file; with --push, the remote',
+      ignoreStdin: true,
+    }),
+    action: Args.string({ description: 'The action, such as push or write; with --push, refspecs', ignoreStdin: true }),
   };
   static override flags = {
     set: Flags.string({
@@ -33,28 +39,51 @@ export default class PolicyCheck extends BaseCommand {
     tool: Flags.option({ summary: 'Check a call of this tool', options: toolNames, helpValue: 'NAME' })(),
     role: Flags.option({ summary: "Who acts; by default the session's role, or owner", options: roles })(),
     file: Flags.string({ summary: 'A policy file, or - for stdin', helpValue: 'FILE' }),
+    push: Flags.boolean({
+      summary: "Check this checkout's pending commits, as the gateway would",
+      exclusive: ['tool', 'set'],
+    }),
+    agent: Flags.string({
+      summary: "With --push, use this agent's attachment",
+      helpValue: 'SLUG',
+      dependsOn: ['push'],
+    }),
+    ...limitFlags,
     ...jsonFlag,
   };
 
   async run(): Promise<void> {
-    const { args, flags } = await this.parse(PolicyCheck);
-    const { lines, effect, rule, matched } = await checkAction(
-      { ...actionNamed(args, flags.tool), facts: parseFacts(flags.set ?? []) },
-      flags,
-    );
+    const { argv, flags } = await this.parse(PolicyCheck);
+    const words = argv.map(String);
+    const { file, role, agent } = flags;
+    const limits = limitsFrom(flags);
+    if (!flags.push && Object.keys(limits).length > 0) throw badInput('limits apply only to --push');
+    const [remote, ...refspecs] = words;
+    const { lines, effect, rule, matched } = flags.push
+      ? await (await import('../../cli/check-push.ts')).checkPush({
+          installation: this.installation,
+          file,
+          role,
+          remote,
+          refspecs,
+          agent,
+          limits,
+        })
+      : await checkAction({ ...actionNamed(words, flags.tool), facts: parseFacts(flags.set ?? []) }, { file, role });
     this.report(flags, { effect, rule, matched }, () => print(lines.join('\n')));
     process.exitCode = exitCodeOf[effect];
   }
 }
 
 function actionNamed(
-  { resource, action }: { resource?: string | undefined; action?: string | undefined },
+  [resource, action, extra]: string[],
   tool: keyof typeof tools | undefined,
 ): { resource_type: string; action: string } {
   if (tool && !resource) return tools[tool];
-  if (!tool && resource && action) return { resource_type: resource.toLowerCase(), action: action.toLowerCase() };
+  if (!tool && resource && action && !extra)
+    return { resource_type: resource.toLowerCase(), action: action.toLowerCase() };
   throw badInput(
-    'give either a resource type and an action, or --tool',
+    'give a resource type and an action, or --tool, or --push',
     'For example: x1 policy check git push --set branch=main',
   );
 }
