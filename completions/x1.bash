@@ -4,18 +4,27 @@
 _x1_describe() {
   commands='' flags='' arguments=()
   case $1 in
-    'x1') commands='agent attachment auth credential demo doctor emulator forge identity pr profile repo run session setup-git sidecar' flags='--version -h --help' ;;
+    'x1') commands='agent approval attachment audit auth credential demo doctor emulator forge identity policy pr profile repo run secret session setup-git sidecar user' flags='--version -h --help' ;;
     'x1 agent') commands='create delete list' flags='-h --help' ;;
     'x1 agent create') flags='--name --runtime --json -h --help' arguments=('text') ;;
     'x1 agent delete') flags='--json -h --help' arguments=('text') ;;
     'x1 agent list') flags='--json -h --help' ;;
+    'x1 approval') commands='approve deny list show watch' flags='-h --help' ;;
+    'x1 approval approve') flags='--reason --json -h --help' arguments=('text') ;;
+    'x1 approval deny') flags='--reason --json -h --help' arguments=('text') ;;
+    'x1 approval list') flags='--all --limit --json -h --help' ;;
+    'x1 approval show') flags='--json -h --help' arguments=('text') ;;
+    'x1 approval watch') flags='--json -h --help' ;;
     'x1 attachment') commands='add apply export list remove set' flags='-h --help' ;;
-    'x1 attachment add') flags='--agent --forge --branch --mount-path --allow-push --no-allow-push --allow-branch --json -h --help' arguments=('text') ;;
+    'x1 attachment add') flags='--agent --forge --branch --mount-path --allow-push --no-allow-push --allow-branch --require-approval --no-require-approval --json -h --help' arguments=('text') ;;
     'x1 attachment apply') flags='--dry-run --prune --json -h --help' arguments=('file') ;;
     'x1 attachment export') flags='--agent --json -h --help' ;;
     'x1 attachment list') flags='--agent --json -h --help' ;;
     'x1 attachment remove') flags='--agent --json -h --help' arguments=('text') ;;
-    'x1 attachment set') flags='--agent --forge --branch --mount-path --allow-push --no-allow-push --allow-branch --clear --json -h --help' arguments=('text') ;;
+    'x1 attachment set') flags='--agent --forge --branch --mount-path --allow-push --no-allow-push --allow-branch --require-approval --no-require-approval --clear --json -h --help' arguments=('text') ;;
+    'x1 audit') commands='list verify' flags='-h --help' ;;
+    'x1 audit list') flags='--action --actor --resource --session --since --until --limit -f --follow --format --json -h --help' ;;
+    'x1 audit verify') flags='--head --json -h --help' ;;
     'x1 auth') commands='login logout status' flags='-h --help' ;;
     'x1 auth login') flags='--url --profile --email --with-token --workspace --json -h --help' ;;
     'x1 auth logout') flags='--profile --json -h --help' ;;
@@ -42,10 +51,21 @@ _x1_describe() {
     'x1 identity env') flags='--shell --json -h --help' ;;
     'x1 identity set') flags='--name --email --github --host --git --json -h --help' ;;
     'x1 identity show') flags='--json -h --help' ;;
+    'x1 policy') commands='apply check export hook lint list remove' flags='-h --help' ;;
+    'x1 policy apply') flags='--dry-run --prune --json -h --help' arguments=('file') ;;
+    'x1 policy check') flags='--set --tool --role --file --push --agent --allow-push --no-allow-push --allow-branch --require-approval --no-require-approval --json -h --help' arguments=('text' 'text') ;;
+    'x1 policy export') flags='--json -h --help' ;;
+    'x1 policy hook') commands='claude-code install pre-push' flags='--file --role -h --help' ;;
+    'x1 policy hook claude-code') flags='--file --role -h --help' ;;
+    'x1 policy hook install') flags='--file --role --undo --user --json -h --help' arguments=('choice pre-push claude-code') ;;
+    'x1 policy hook pre-push') flags='--file --role -h --help' arguments=('text' 'text') ;;
+    'x1 policy lint') flags='--file --json -h --help' arguments=('file') ;;
+    'x1 policy list') flags='--json -h --help' ;;
+    'x1 policy remove') flags='--json -h --help' arguments=('text') ;;
     'x1 pr') commands='create list merge view' flags='-h --help' ;;
-    'x1 pr create') flags='-t --title -b --body --body-file --head --base --draft --repo --json -h --help' ;;
+    'x1 pr create') flags='-t --title -b --body --body-file --head --base --draft --repo --wait --json -h --help' ;;
     'x1 pr list') flags='--state --limit --repo --json -h --help' ;;
-    'x1 pr merge') flags='--method --repo --json -h --help' arguments=('text') ;;
+    'x1 pr merge') flags='--method --repo --wait --json -h --help' arguments=('text') ;;
     'x1 pr view') flags='--repo --json -h --help' arguments=('text') ;;
     'x1 profile') commands='list remove use' flags='-h --help' ;;
     'x1 profile list') flags='--json -h --help' ;;
@@ -54,7 +74,13 @@ _x1_describe() {
     'x1 repo') commands='create list' flags='-h --help' ;;
     'x1 repo create') flags='--from --default-branch --description --json -h --help' arguments=('text') ;;
     'x1 repo list') flags='--json -h --help' ;;
-    'x1 run') flags='--agent --repo --forge --branch --mount-path --dir --credentials --refresh --allow-push --no-allow-push --allow-branch -h --help' ;;
+    'x1 run') flags='--agent --repo --forge --branch --mount-path --dir --credentials --refresh --approval-wait --secret --project --environment --allow-push --no-allow-push --allow-branch --require-approval --no-require-approval --timeout -h --help' ;;
+    'x1 secret') commands='delete list rekey rotate set' flags='-h --help' ;;
+    'x1 secret delete') flags='--project --environment --json -h --help' arguments=('text') ;;
+    'x1 secret list') flags='--project --environment --json -h --help' ;;
+    'x1 secret rekey') flags='--json -h --help' ;;
+    'x1 secret rotate') flags='--project --environment --json -h --help' arguments=('text') ;;
+    'x1 secret set') flags='--project --environment --json -h --help' arguments=('text') ;;
     'x1 session') commands='cancel env events list resume show start' flags='-h --help' ;;
     'x1 session cancel') flags='--json -h --help' arguments=('text') ;;
     'x1 session env') flags='--shell --json -h --help' arguments=('text') ;;
@@ -62,9 +88,15 @@ _x1_describe() {
     'x1 session list') flags='--agent --limit --json -h --help' ;;
     'x1 session resume') flags='--dir --refresh --json -h --help' arguments=('text') ;;
     'x1 session show') flags='--json -h --help' arguments=('text') ;;
-    'x1 session start') flags='--agent --repo --forge --branch --mount-path --dir --credentials --refresh --allow-push --no-allow-push --allow-branch --json -h --help' ;;
+    'x1 session start') flags='--agent --repo --forge --branch --mount-path --dir --credentials --refresh --approval-wait --secret --project --environment --allow-push --no-allow-push --allow-branch --require-approval --no-require-approval --json -h --help' ;;
     'x1 setup-git') flags='--host --global --local --gateway --undo --json -h --help' ;;
-    'x1 sidecar') flags='--port --health-port --health-address --dir --depth --credentials --forge-url --refresh -h --help' ;;
+    'x1 sidecar') flags='--port --health-port --health-address --dir --depth --credentials --forge-url --refresh --policy --role -h --help' ;;
+    'x1 user') commands='add list remove set-password set-role' flags='-h --help' ;;
+    'x1 user add') flags='--email --name --role --password-stdin --json -h --help' arguments=('text') ;;
+    'x1 user list') flags='--json -h --help' ;;
+    'x1 user remove') flags='--json -h --help' arguments=('text') ;;
+    'x1 user set-password') flags='--json -h --help' arguments=('text') ;;
+    'x1 user set-role') flags='--json -h --help' arguments=('text' 'choice owner admin member') ;;
   esac
 }
 
@@ -73,6 +105,9 @@ _x1_flag_value() {
   case "$1 $2" in
     'x1 agent create --name') kind='text' ;;
     'x1 agent create --runtime') kind='choice claude_code codex' ;;
+    'x1 approval approve --reason') kind='text' ;;
+    'x1 approval deny --reason') kind='text' ;;
+    'x1 approval list --limit') kind='text' ;;
     'x1 attachment add --agent') kind='text' ;;
     'x1 attachment add --forge') kind='text' ;;
     'x1 attachment add --branch') kind='text' ;;
@@ -87,6 +122,15 @@ _x1_flag_value() {
     'x1 attachment set --mount-path') kind='file' ;;
     'x1 attachment set --allow-branch') kind='text' ;;
     'x1 attachment set --clear') kind='choice allow-branch' ;;
+    'x1 audit list --action') kind='text' ;;
+    'x1 audit list --actor') kind='text' ;;
+    'x1 audit list --resource') kind='text' ;;
+    'x1 audit list --session') kind='text' ;;
+    'x1 audit list --since') kind='text' ;;
+    'x1 audit list --until') kind='text' ;;
+    'x1 audit list --limit') kind='text' ;;
+    'x1 audit list --format') kind='choice table jsonl csv' ;;
+    'x1 audit verify --head') kind='text' ;;
     'x1 auth login --url') kind='text' ;;
     'x1 auth login --profile') kind='text' ;;
     'x1 auth login --email') kind='text' ;;
@@ -110,17 +154,34 @@ _x1_flag_value() {
     'x1 identity set --github') kind='text' ;;
     'x1 identity set --host') kind='text' ;;
     'x1 identity set --git') kind='choice local global' ;;
+    'x1 policy check --set') kind='text' ;;
+    'x1 policy check --tool') kind='choice read_file search_files list_directory inspect_repo get_git_diff write_file apply_patch run_command run_tests create_commit' ;;
+    'x1 policy check --role') kind='choice owner admin member' ;;
+    'x1 policy check --file') kind='file' ;;
+    'x1 policy check --agent') kind='text' ;;
+    'x1 policy check --allow-branch') kind='text' ;;
+    'x1 policy hook --file') kind='file' ;;
+    'x1 policy hook --role') kind='choice owner admin member' ;;
+    'x1 policy hook claude-code --file') kind='file' ;;
+    'x1 policy hook claude-code --role') kind='choice owner admin member' ;;
+    'x1 policy hook install --file') kind='file' ;;
+    'x1 policy hook install --role') kind='choice owner admin member' ;;
+    'x1 policy hook pre-push --file') kind='file' ;;
+    'x1 policy hook pre-push --role') kind='choice owner admin member' ;;
+    'x1 policy lint --file') kind='file' ;;
     'x1 pr create -t' | 'x1 pr create --title') kind='text' ;;
     'x1 pr create -b' | 'x1 pr create --body') kind='text' ;;
     'x1 pr create --body-file') kind='file' ;;
     'x1 pr create --head') kind='text' ;;
     'x1 pr create --base') kind='text' ;;
     'x1 pr create --repo') kind='text' ;;
+    'x1 pr create --wait') kind='text' ;;
     'x1 pr list --state') kind='choice open closed all' ;;
     'x1 pr list --limit') kind='text' ;;
     'x1 pr list --repo') kind='text' ;;
     'x1 pr merge --method') kind='choice merge squash rebase' ;;
     'x1 pr merge --repo') kind='text' ;;
+    'x1 pr merge --wait') kind='text' ;;
     'x1 pr view --repo') kind='text' ;;
     'x1 repo create --from') kind='file' ;;
     'x1 repo create --default-branch') kind='text' ;;
@@ -133,7 +194,20 @@ _x1_flag_value() {
     'x1 run --dir') kind='folder' ;;
     'x1 run --credentials') kind='choice gateway token' ;;
     'x1 run --refresh') kind='text' ;;
+    'x1 run --approval-wait') kind='text' ;;
+    'x1 run --secret') kind='text' ;;
+    'x1 run --project') kind='text' ;;
+    'x1 run --environment') kind='text' ;;
     'x1 run --allow-branch') kind='text' ;;
+    'x1 run --timeout') kind='text' ;;
+    'x1 secret delete --project') kind='text' ;;
+    'x1 secret delete --environment') kind='text' ;;
+    'x1 secret list --project') kind='text' ;;
+    'x1 secret list --environment') kind='text' ;;
+    'x1 secret rotate --project') kind='text' ;;
+    'x1 secret rotate --environment') kind='text' ;;
+    'x1 secret set --project') kind='text' ;;
+    'x1 secret set --environment') kind='text' ;;
     'x1 session env --shell') kind='choice bash zsh fish powershell dotenv' ;;
     'x1 session events --after') kind='text' ;;
     'x1 session list --agent') kind='text' ;;
@@ -148,6 +222,10 @@ _x1_flag_value() {
     'x1 session start --dir') kind='folder' ;;
     'x1 session start --credentials') kind='choice gateway token' ;;
     'x1 session start --refresh') kind='text' ;;
+    'x1 session start --approval-wait') kind='text' ;;
+    'x1 session start --secret') kind='text' ;;
+    'x1 session start --project') kind='text' ;;
+    'x1 session start --environment') kind='text' ;;
     'x1 session start --allow-branch') kind='text' ;;
     'x1 setup-git --host') kind='text' ;;
     'x1 sidecar --port') kind='text' ;;
@@ -158,6 +236,11 @@ _x1_flag_value() {
     'x1 sidecar --credentials') kind='choice gateway token' ;;
     'x1 sidecar --forge-url') kind='text' ;;
     'x1 sidecar --refresh') kind='text' ;;
+    'x1 sidecar --policy') kind='file' ;;
+    'x1 sidecar --role') kind='choice owner admin member' ;;
+    'x1 user add --email') kind='text' ;;
+    'x1 user add --name') kind='text' ;;
+    'x1 user add --role') kind='choice owner admin member' ;;
     *) return 1 ;;
   esac
 }

@@ -6,6 +6,12 @@ set -g __x1_commands \
     'x1 agent create' \
     'x1 agent delete' \
     'x1 agent list' \
+    'x1 approval' \
+    'x1 approval approve' \
+    'x1 approval deny' \
+    'x1 approval list' \
+    'x1 approval show' \
+    'x1 approval watch' \
     'x1 attachment' \
     'x1 attachment add' \
     'x1 attachment apply' \
@@ -13,6 +19,9 @@ set -g __x1_commands \
     'x1 attachment list' \
     'x1 attachment remove' \
     'x1 attachment set' \
+    'x1 audit' \
+    'x1 audit list' \
+    'x1 audit verify' \
     'x1 auth' \
     'x1 auth login' \
     'x1 auth logout' \
@@ -39,6 +48,17 @@ set -g __x1_commands \
     'x1 identity env' \
     'x1 identity set' \
     'x1 identity show' \
+    'x1 policy' \
+    'x1 policy apply' \
+    'x1 policy check' \
+    'x1 policy export' \
+    'x1 policy hook' \
+    'x1 policy hook claude-code' \
+    'x1 policy hook install' \
+    'x1 policy hook pre-push' \
+    'x1 policy lint' \
+    'x1 policy list' \
+    'x1 policy remove' \
     'x1 pr' \
     'x1 pr create' \
     'x1 pr list' \
@@ -52,6 +72,12 @@ set -g __x1_commands \
     'x1 repo create' \
     'x1 repo list' \
     'x1 run' \
+    'x1 secret' \
+    'x1 secret delete' \
+    'x1 secret list' \
+    'x1 secret rekey' \
+    'x1 secret rotate' \
+    'x1 secret set' \
     'x1 session' \
     'x1 session cancel' \
     'x1 session env' \
@@ -61,7 +87,13 @@ set -g __x1_commands \
     'x1 session show' \
     'x1 session start' \
     'x1 setup-git' \
-    'x1 sidecar'
+    'x1 sidecar' \
+    'x1 user' \
+    'x1 user add' \
+    'x1 user list' \
+    'x1 user remove' \
+    'x1 user set-password' \
+    'x1 user set-role'
 
 # Whether the line so far names exactly this command, and has not reached "--".
 function __x1_at
@@ -87,7 +119,9 @@ end
 complete -c x1 -f
 complete -c x1 -n 'contains -- -- (commandline -opc)' -a '(__x1_after_dashes)'
 complete -c x1 -n '__x1_at x1' -a agent -d 'Create, list and delete agents'
+complete -c x1 -n '__x1_at x1' -a approval -d 'Answer what sessions ask to do'
 complete -c x1 -n '__x1_at x1' -a attachment -d 'Choose the repos an agent may use, and what it may do with each'
+complete -c x1 -n '__x1_at x1' -a audit -d 'Read and verify the audit log'
 complete -c x1 -n '__x1_at x1' -a auth -d 'Sign in to an x1agent deployment'
 complete -c x1 -n '__x1_at x1' -a credential -d 'Answer git\'s credential requests'
 complete -c x1 -n '__x1_at x1' -a demo -d 'Take a short tour: one push lands and two are refused'
@@ -95,13 +129,16 @@ complete -c x1 -n '__x1_at x1' -a doctor -d 'Check git, the helper, the API, the
 complete -c x1 -n '__x1_at x1' -a emulator -d 'Run the local API server'
 complete -c x1 -n '__x1_at x1' -a forge -d 'Register git hosts and their credentials'
 complete -c x1 -n '__x1_at x1' -a identity -d 'Set the name and email on your sessions\' commits'
+complete -c x1 -n '__x1_at x1' -a policy -d 'Check actions against the rules, and change the rules'
 complete -c x1 -n '__x1_at x1' -a pr -d 'Open and read pull requests from inside a session'
 complete -c x1 -n '__x1_at x1' -a profile -d 'Switch between servers'
 complete -c x1 -n '__x1_at x1' -a repo -d 'Host repositories in the emulator'
 complete -c x1 -n '__x1_at x1' -a run -d 'Run a command in a session, with git gated'
+complete -c x1 -n '__x1_at x1' -a secret -d 'Keep secrets for sessions'
 complete -c x1 -n '__x1_at x1' -a session -d 'Start, watch and end sessions'
 complete -c x1 -n '__x1_at x1' -a setup-git -d 'Make git use x1\'s credential helper'
 complete -c x1 -n '__x1_at x1' -a sidecar -d 'Run the git part of x1agent\'s sidecar, gated per repo'
+complete -c x1 -n '__x1_at x1' -a user -d 'Manage the emulator\'s users'
 complete -c x1 -n '__x1_at x1' -l version -d 'Show the version'
 complete -c x1 -n '__x1_at x1' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 agent' -a create -d 'Create an agent'
@@ -116,6 +153,26 @@ complete -c x1 -n '__x1_at x1 agent delete' -l json -d 'Print the result as JSON
 complete -c x1 -n '__x1_at x1 agent delete' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 agent list' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 agent list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 approval' -a approve -d 'Allow exactly what was asked, once'
+complete -c x1 -n '__x1_at x1 approval' -a deny -d 'Refuse a request'
+complete -c x1 -n '__x1_at x1 approval' -a list -d 'List what is waiting for approval'
+complete -c x1 -n '__x1_at x1 approval' -a show -d 'Show a request with its refs, commits and files'
+complete -c x1 -n '__x1_at x1 approval' -a watch -d 'Show requests as they come, and answer them'
+complete -c x1 -n '__x1_at x1 approval' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 approval approve' -l reason -x -d 'A comment for the agent and the audit log'
+complete -c x1 -n '__x1_at x1 approval approve' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 approval approve' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 approval deny' -l reason -x -d 'A comment for the agent and the audit log'
+complete -c x1 -n '__x1_at x1 approval deny' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 approval deny' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 approval list' -l all -d 'Also those that are answered or expired'
+complete -c x1 -n '__x1_at x1 approval list' -l limit -x -d 'How many at most'
+complete -c x1 -n '__x1_at x1 approval list' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 approval list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 approval show' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 approval show' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 approval watch' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 approval watch' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 attachment' -a add -d 'Attach a repo to an agent'
 complete -c x1 -n '__x1_at x1 attachment' -a apply -d 'Make attachments match a file'
 complete -c x1 -n '__x1_at x1 attachment' -a export -d 'Print attachments as a file for `x1 attachment apply`'
@@ -130,6 +187,8 @@ complete -c x1 -n '__x1_at x1 attachment add' -l mount-path -r -F -d 'Its folder
 complete -c x1 -n '__x1_at x1 attachment add' -l allow-push -d 'Let the agent push'
 complete -c x1 -n '__x1_at x1 attachment add' -l no-allow-push -d 'The opposite of --allow-push'
 complete -c x1 -n '__x1_at x1 attachment add' -l allow-branch -x -d 'Limit pushes to matching branches; a pattern that starts with refs/ opens tags or notes'
+complete -c x1 -n '__x1_at x1 attachment add' -l require-approval -d 'Have a person approve each push and pull request'
+complete -c x1 -n '__x1_at x1 attachment add' -l no-require-approval -d 'The opposite of --require-approval'
 complete -c x1 -n '__x1_at x1 attachment add' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 attachment add' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 attachment apply' -l dry-run -d 'Show the changes, and write nothing'
@@ -153,9 +212,28 @@ complete -c x1 -n '__x1_at x1 attachment set' -l mount-path -r -F -d 'Its folder
 complete -c x1 -n '__x1_at x1 attachment set' -l allow-push -d 'Let the agent push'
 complete -c x1 -n '__x1_at x1 attachment set' -l no-allow-push -d 'The opposite of --allow-push'
 complete -c x1 -n '__x1_at x1 attachment set' -l allow-branch -x -d 'Limit pushes to matching branches; a pattern that starts with refs/ opens tags or notes'
+complete -c x1 -n '__x1_at x1 attachment set' -l require-approval -d 'Have a person approve each push and pull request'
+complete -c x1 -n '__x1_at x1 attachment set' -l no-require-approval -d 'The opposite of --require-approval'
 complete -c x1 -n '__x1_at x1 attachment set' -l clear -x -a 'allow-branch' -d 'Empty a list of patterns'
 complete -c x1 -n '__x1_at x1 attachment set' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 attachment set' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 audit' -a list -d 'Print the audit log, oldest entry first'
+complete -c x1 -n '__x1_at x1 audit' -a verify -d 'Check that no row of the audit log was edited or removed, and print its head'
+complete -c x1 -n '__x1_at x1 audit' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 audit list' -l action -x -d 'An action, or the start of one followed by *'
+complete -c x1 -n '__x1_at x1 audit list' -l actor -x -d 'A user or agent, by name or id; or one of user, agent, system'
+complete -c x1 -n '__x1_at x1 audit list' -l resource -x -d 'A resource\'s type, its id, or TYPE:ID'
+complete -c x1 -n '__x1_at x1 audit list' -l session -x -d 'A session; the first few characters are enough'
+complete -c x1 -n '__x1_at x1 audit list' -l since -x -d 'From this date or time (UTC), or this long ago'
+complete -c x1 -n '__x1_at x1 audit list' -l until -x -d 'Before this date or time (UTC), or this long ago'
+complete -c x1 -n '__x1_at x1 audit list' -l limit -x -d 'Only the newest N, or 0 for all; by default 50 in a table or with --follow, otherwise all'
+complete -c x1 -n '__x1_at x1 audit list' -s f -l follow -d 'Keep printing new entries; with --json, one object a line'
+complete -c x1 -n '__x1_at x1 audit list' -l format -x -a 'table jsonl csv' -d 'How to print; by default a table'
+complete -c x1 -n '__x1_at x1 audit list' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 audit list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 audit verify' -l head -x -d 'A head that an earlier check printed, which must still be in the log'
+complete -c x1 -n '__x1_at x1 audit verify' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 audit verify' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 auth' -a login -d 'Sign in to a server and make it the current profile'
 complete -c x1 -n '__x1_at x1 auth' -a logout -d 'Delete a profile\'s token from this machine'
 complete -c x1 -n '__x1_at x1 auth' -a status -d 'Show which server commands use, and as whom'
@@ -249,6 +327,61 @@ complete -c x1 -n '__x1_at x1 identity set' -l json -d 'Print the result as JSON
 complete -c x1 -n '__x1_at x1 identity set' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 identity show' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 identity show' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 policy' -a apply -d 'Add a file\'s rules to the workspace'
+complete -c x1 -n '__x1_at x1 policy' -a check -d 'Tell what the rules say of an action'
+complete -c x1 -n '__x1_at x1 policy' -a export -d 'Print the workspace\'s rules as a file for `x1 policy apply`'
+complete -c x1 -n '__x1_at x1 policy' -a hook -d 'Apply the policy from a git or Claude Code hook'
+complete -c x1 -n '__x1_at x1 policy' -a lint -d 'Find likely mistakes in the rules'
+complete -c x1 -n '__x1_at x1 policy' -a list -d 'List the workspace\'s rules'
+complete -c x1 -n '__x1_at x1 policy' -a remove -d 'Remove a rule from the workspace'
+complete -c x1 -n '__x1_at x1 policy' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 policy apply' -l dry-run -d 'Show the changes, and write nothing'
+complete -c x1 -n '__x1_at x1 policy apply' -l prune -d 'Remove the rules that the file does not have'
+complete -c x1 -n '__x1_at x1 policy apply' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 policy apply' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 policy apply' -F
+complete -c x1 -n '__x1_at x1 policy check' -l set -x -d 'A fact about the action; repeat a key for a list'
+complete -c x1 -n '__x1_at x1 policy check' -l tool -x -a 'read_file search_files list_directory inspect_repo get_git_diff write_file apply_patch run_command run_tests create_commit' -d 'Check a call of this tool'
+complete -c x1 -n '__x1_at x1 policy check' -l role -x -a 'owner admin member' -d 'Who acts; by default the session\'s role, or owner'
+complete -c x1 -n '__x1_at x1 policy check' -l file -r -F -d 'A policy file, or - for stdin'
+complete -c x1 -n '__x1_at x1 policy check' -l push -d 'Check this checkout\'s pending commits, as the gateway would'
+complete -c x1 -n '__x1_at x1 policy check' -l agent -x -d 'With --push, use this agent\'s attachment'
+complete -c x1 -n '__x1_at x1 policy check' -l allow-push -d 'Let the agent push'
+complete -c x1 -n '__x1_at x1 policy check' -l no-allow-push -d 'The opposite of --allow-push'
+complete -c x1 -n '__x1_at x1 policy check' -l allow-branch -x -d 'Limit pushes to matching branches; a pattern that starts with refs/ opens tags or notes'
+complete -c x1 -n '__x1_at x1 policy check' -l require-approval -d 'Have a person approve each push and pull request'
+complete -c x1 -n '__x1_at x1 policy check' -l no-require-approval -d 'The opposite of --require-approval'
+complete -c x1 -n '__x1_at x1 policy check' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 policy check' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 policy export' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 policy export' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 policy hook' -a claude-code -d 'Judge a tool call, as Claude Code\'s PreToolUse hook'
+complete -c x1 -n '__x1_at x1 policy hook' -a install -d 'Install a hook, and keep those that are there'
+complete -c x1 -n '__x1_at x1 policy hook' -a pre-push -d 'Judge a push, as git\'s pre-push hook'
+complete -c x1 -n '__x1_at x1 policy hook' -l file -r -F -d 'A policy file; by default the session\'s rules, the running emulator\'s, or the default ones'
+complete -c x1 -n '__x1_at x1 policy hook' -l role -x -a 'owner admin member' -d 'The role to judge for; by default the session\'s, or owner'
+complete -c x1 -n '__x1_at x1 policy hook' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 policy hook claude-code' -l file -r -F -d 'A policy file; by default the session\'s rules, the running emulator\'s, or the default ones'
+complete -c x1 -n '__x1_at x1 policy hook claude-code' -l role -x -a 'owner admin member' -d 'The role to judge for; by default the session\'s, or owner'
+complete -c x1 -n '__x1_at x1 policy hook claude-code' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 policy hook install' -l file -r -F -d 'A policy file; by default the session\'s rules, the running emulator\'s, or the default ones'
+complete -c x1 -n '__x1_at x1 policy hook install' -l role -x -a 'owner admin member' -d 'The role to judge for; by default the session\'s, or owner'
+complete -c x1 -n '__x1_at x1 policy hook install' -l undo -d 'Remove the hook'
+complete -c x1 -n '__x1_at x1 policy hook install' -l user -d 'Change Claude Code\'s settings in your home, not the project\'s'
+complete -c x1 -n '__x1_at x1 policy hook install' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 policy hook install' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 policy hook install' -a 'pre-push claude-code'
+complete -c x1 -n '__x1_at x1 policy hook pre-push' -l file -r -F -d 'A policy file; by default the session\'s rules, the running emulator\'s, or the default ones'
+complete -c x1 -n '__x1_at x1 policy hook pre-push' -l role -x -a 'owner admin member' -d 'The role to judge for; by default the session\'s, or owner'
+complete -c x1 -n '__x1_at x1 policy hook pre-push' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 policy lint' -l file -r -F -d 'The same as the argument'
+complete -c x1 -n '__x1_at x1 policy lint' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 policy lint' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 policy lint' -F
+complete -c x1 -n '__x1_at x1 policy list' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 policy list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 policy remove' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 policy remove' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 pr' -a create -d 'Open a pull request for a branch that the session may push'
 complete -c x1 -n '__x1_at x1 pr' -a list -d 'List pull requests'
 complete -c x1 -n '__x1_at x1 pr' -a merge -d 'Merge a pull request'
@@ -261,6 +394,7 @@ complete -c x1 -n '__x1_at x1 pr create' -l head -x -d 'The branch with the chan
 complete -c x1 -n '__x1_at x1 pr create' -l base -x -d 'The branch to merge into; by default the repo\'s default branch'
 complete -c x1 -n '__x1_at x1 pr create' -l draft -d 'Open it as a draft'
 complete -c x1 -n '__x1_at x1 pr create' -l repo -x -d 'The repo; by default the origin of the checkout that you stand in'
+complete -c x1 -n '__x1_at x1 pr create' -l wait -x -d 'How long to wait for an approval'
 complete -c x1 -n '__x1_at x1 pr create' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 pr create' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 pr list' -l state -x -a 'open closed all' -d 'Which ones'
@@ -270,6 +404,7 @@ complete -c x1 -n '__x1_at x1 pr list' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 pr list' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 pr merge' -l method -x -a 'merge squash rebase' -d 'How to merge'
 complete -c x1 -n '__x1_at x1 pr merge' -l repo -x -d 'The repo; by default the origin of the checkout that you stand in'
+complete -c x1 -n '__x1_at x1 pr merge' -l wait -x -d 'How long to wait for an approval'
 complete -c x1 -n '__x1_at x1 pr merge' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 pr merge' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 pr view' -l repo -x -d 'The repo; by default the origin of the checkout that you stand in'
@@ -303,10 +438,41 @@ complete -c x1 -n '__x1_at x1 run' -l mount-path -r -F -d 'Its folder in the wor
 complete -c x1 -n '__x1_at x1 run' -l dir -x -a '(__fish_complete_directories)' -d 'The workspace folder; by default the current one'
 complete -c x1 -n '__x1_at x1 run' -l credentials -x -a 'gateway token' -d 'What git gets: a key for the gateway, or a real forge token'
 complete -c x1 -n '__x1_at x1 run' -l refresh -x -d 'How often to update remote-tracking refs; 0 for never'
+complete -c x1 -n '__x1_at x1 run' -l approval-wait -x -d 'How long a push waits for approval'
+complete -c x1 -n '__x1_at x1 run' -l secret -x -d 'Give the session this secret as a variable'
+complete -c x1 -n '__x1_at x1 run' -l project -x -d 'The project whose secrets come first'
+complete -c x1 -n '__x1_at x1 run' -l environment -x -d 'The environment whose secrets come first'
 complete -c x1 -n '__x1_at x1 run' -l allow-push -d 'Let the agent push'
 complete -c x1 -n '__x1_at x1 run' -l no-allow-push -d 'The opposite of --allow-push'
 complete -c x1 -n '__x1_at x1 run' -l allow-branch -x -d 'Limit pushes to matching branches; a pattern that starts with refs/ opens tags or notes'
+complete -c x1 -n '__x1_at x1 run' -l require-approval -d 'Have a person approve each push and pull request'
+complete -c x1 -n '__x1_at x1 run' -l no-require-approval -d 'The opposite of --require-approval'
+complete -c x1 -n '__x1_at x1 run' -l timeout -x -d 'End the command and all that it started after this long; 0 for never. By default 30m, or never when stdin is a terminal'
 complete -c x1 -n '__x1_at x1 run' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 secret' -a delete -d 'Delete a secret with all its versions'
+complete -c x1 -n '__x1_at x1 secret' -a list -d 'List the secrets, without their values'
+complete -c x1 -n '__x1_at x1 secret' -a rekey -d 'Encrypt every secret with the first key of the keyring'
+complete -c x1 -n '__x1_at x1 secret' -a rotate -d 'Give a secret a new value'
+complete -c x1 -n '__x1_at x1 secret' -a set -d 'Store a secret'
+complete -c x1 -n '__x1_at x1 secret' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 secret delete' -l project -x -d 'Only for this project'
+complete -c x1 -n '__x1_at x1 secret delete' -l environment -x -d 'Only for dev, staging or production'
+complete -c x1 -n '__x1_at x1 secret delete' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 secret delete' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 secret list' -l project -x -d 'Only for this project'
+complete -c x1 -n '__x1_at x1 secret list' -l environment -x -d 'Only for dev, staging or production'
+complete -c x1 -n '__x1_at x1 secret list' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 secret list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 secret rekey' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 secret rekey' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 secret rotate' -l project -x -d 'Only for this project'
+complete -c x1 -n '__x1_at x1 secret rotate' -l environment -x -d 'Only for dev, staging or production'
+complete -c x1 -n '__x1_at x1 secret rotate' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 secret rotate' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 secret set' -l project -x -d 'Only for this project'
+complete -c x1 -n '__x1_at x1 secret set' -l environment -x -d 'Only for dev, staging or production'
+complete -c x1 -n '__x1_at x1 secret set' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 secret set' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 session' -a cancel -d 'End a session'
 complete -c x1 -n '__x1_at x1 session' -a env -d 'Print the commands that join a shell to a background session'
 complete -c x1 -n '__x1_at x1 session' -a events -d 'Print a session\'s events'
@@ -342,9 +508,15 @@ complete -c x1 -n '__x1_at x1 session start' -l mount-path -r -F -d 'Its folder 
 complete -c x1 -n '__x1_at x1 session start' -l dir -x -a '(__fish_complete_directories)' -d 'The workspace folder; by default the current one'
 complete -c x1 -n '__x1_at x1 session start' -l credentials -x -a 'gateway token' -d 'What git gets: a key for the gateway, or a real forge token'
 complete -c x1 -n '__x1_at x1 session start' -l refresh -x -d 'How often to update remote-tracking refs; 0 for never'
+complete -c x1 -n '__x1_at x1 session start' -l approval-wait -x -d 'How long a push waits for approval'
+complete -c x1 -n '__x1_at x1 session start' -l secret -x -d 'Give the session this secret as a variable'
+complete -c x1 -n '__x1_at x1 session start' -l project -x -d 'The project whose secrets come first'
+complete -c x1 -n '__x1_at x1 session start' -l environment -x -d 'The environment whose secrets come first'
 complete -c x1 -n '__x1_at x1 session start' -l allow-push -d 'Let the agent push'
 complete -c x1 -n '__x1_at x1 session start' -l no-allow-push -d 'The opposite of --allow-push'
 complete -c x1 -n '__x1_at x1 session start' -l allow-branch -x -d 'Limit pushes to matching branches; a pattern that starts with refs/ opens tags or notes'
+complete -c x1 -n '__x1_at x1 session start' -l require-approval -d 'Have a person approve each push and pull request'
+complete -c x1 -n '__x1_at x1 session start' -l no-require-approval -d 'The opposite of --require-approval'
 complete -c x1 -n '__x1_at x1 session start' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 session start' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 setup-git' -l host -x -d 'A host to use it for; github.com by default, and with --undo all'
@@ -362,4 +534,27 @@ complete -c x1 -n '__x1_at x1 sidecar' -l depth -x -d 'Commits to clone of each 
 complete -c x1 -n '__x1_at x1 sidecar' -l credentials -x -a 'gateway token' -d 'What git gets: a key for the gateway, or a real forge token'
 complete -c x1 -n '__x1_at x1 sidecar' -l forge-url -x -d 'Where the repos are'
 complete -c x1 -n '__x1_at x1 sidecar' -l refresh -x -d 'How often to update remote-tracking refs; 0 for never'
+complete -c x1 -n '__x1_at x1 sidecar' -l policy -r -F -d 'Rules to enforce, from outside the workspace; without it, attachments alone decide'
+complete -c x1 -n '__x1_at x1 sidecar' -l role -x -a 'owner admin member' -d 'The role that the rules see'
 complete -c x1 -n '__x1_at x1 sidecar' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 user' -a add -d 'Add a user'
+complete -c x1 -n '__x1_at x1 user' -a list -d 'List the users'
+complete -c x1 -n '__x1_at x1 user' -a remove -d 'Remove a user and end their sessions'
+complete -c x1 -n '__x1_at x1 user' -a set-password -d 'Set a user\'s password'
+complete -c x1 -n '__x1_at x1 user' -a set-role -d 'Change a user\'s role'
+complete -c x1 -n '__x1_at x1 user' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 user add' -l email -x -d 'By default USERNAME@x1.local'
+complete -c x1 -n '__x1_at x1 user add' -l name -x -d 'The name to show; by default the username'
+complete -c x1 -n '__x1_at x1 user add' -l role -x -a 'owner admin member' -d 'The role'
+complete -c x1 -n '__x1_at x1 user add' -l password-stdin -d 'Read a password from stdin, or ask for it on a terminal'
+complete -c x1 -n '__x1_at x1 user add' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 user add' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 user list' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 user list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 user remove' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 user remove' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 user set-password' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 user set-password' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 user set-role' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 user set-role' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 user set-role' -a 'owner admin member'

@@ -7,7 +7,7 @@ import { readTextFile } from './input.ts';
 import { printJson } from './output.ts';
 import { localGovernance } from './policy-source.ts';
 
-const asking = (reason: string): Ruling => ({ effect: 'ask', rule: null, reason });
+const asking = (reason: string): Ruling => ({ effect: 'ask', rule: null, matched: [], reason });
 
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);

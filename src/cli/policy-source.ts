@@ -32,7 +32,7 @@ async function fromSidecar(): Promise<Found | undefined> {
   if (!process.env.X1_SESSION_KEY && !process.env.SIDECAR_URL) return undefined;
   const { callSidecar } = await import('../helper/sidecar-client.ts');
   const reply = await callSidecar(process.env, { method: 'GET', path: '/policy' });
-  if (reply.rules === null) return undefined;
+  if (reply.rules === null) return { policy: new Policy([]), source: 'the session, which has no rules' };
   const { ruleSchema } = await import('../api/rule-schema.ts');
   const role = roles.find((each) => each === reply.role);
   const rules = Array.isArray(reply.rules) ? reply.rules.map((rule) => ruleSchema.safeParse(rule).data) : undefined;

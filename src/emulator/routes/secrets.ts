@@ -50,7 +50,7 @@ async function assertNotDenied(db: Db, c: Context<SignedIn>, action: string, add
   const rule = (await loadPolicy(db)).decide(question).matched.find(({ effect }) => effect === 'deny');
   if (!rule) return;
   const reason = `policy rule ${rule.name} denies secret ${action} for ${describeSecret(address)}`;
-  throw apiError(403, 'policy_denied', reason, adviceOn({ effect: 'deny', rule: rule.name, reason }));
+  throw apiError(403, 'policy_denied', reason, adviceOn({ rule: rule.name }));
 }
 
 function audit(db: Db, c: Context<SignedIn>, action: string, id: string, details: Record<string, unknown>) {
