@@ -16,12 +16,12 @@ _x1_describe() {
     'x1 approval show') flags='--json -h --help' arguments=('text') ;;
     'x1 approval watch') flags='--json -h --help' ;;
     'x1 attachment') commands='add apply export list remove set' flags='-h --help' ;;
-    'x1 attachment add') flags='--agent --forge --branch --mount-path --allow-push --no-allow-push --allow-branch --require-approval --no-require-approval --json -h --help' arguments=('text') ;;
+    'x1 attachment add') flags='--agent --forge --branch --mount-path --allow-push --no-allow-push --allow-branch --read-only-path --write-path --read-path --deny-path --require-approval --no-require-approval --json -h --help' arguments=('text') ;;
     'x1 attachment apply') flags='--dry-run --prune --json -h --help' arguments=('file') ;;
     'x1 attachment export') flags='--agent --json -h --help' ;;
     'x1 attachment list') flags='--agent --json -h --help' ;;
     'x1 attachment remove') flags='--agent --json -h --help' arguments=('text') ;;
-    'x1 attachment set') flags='--agent --forge --branch --mount-path --allow-push --no-allow-push --allow-branch --require-approval --no-require-approval --clear --json -h --help' arguments=('text') ;;
+    'x1 attachment set') flags='--agent --forge --branch --mount-path --allow-push --no-allow-push --allow-branch --read-only-path --write-path --read-path --deny-path --require-approval --no-require-approval --clear --json -h --help' arguments=('text') ;;
     'x1 audit') commands='list verify' flags='-h --help' ;;
     'x1 audit list') flags='--action --actor --resource --session --since --until --limit -f --follow --format --json -h --help' ;;
     'x1 audit verify') flags='--head --json -h --help' ;;
@@ -53,7 +53,7 @@ _x1_describe() {
     'x1 identity show') flags='--json -h --help' ;;
     'x1 policy') commands='apply check export hook lint list remove' flags='-h --help' ;;
     'x1 policy apply') flags='--dry-run --prune --json -h --help' arguments=('file') ;;
-    'x1 policy check') flags='--set --tool --role --file --push --agent --allow-push --no-allow-push --allow-branch --require-approval --no-require-approval --json -h --help' arguments=('text' 'text') ;;
+    'x1 policy check') flags='--set --tool --role --file --push --agent --allow-push --no-allow-push --allow-branch --read-only-path --write-path --read-path --deny-path --require-approval --no-require-approval --json -h --help' arguments=('text' 'text') ;;
     'x1 policy export') flags='--json -h --help' ;;
     'x1 policy hook') commands='claude-code install pre-push' flags='--file --role -h --help' ;;
     'x1 policy hook claude-code') flags='--file --role -h --help' ;;
@@ -74,7 +74,7 @@ _x1_describe() {
     'x1 repo') commands='create list' flags='-h --help' ;;
     'x1 repo create') flags='--from --default-branch --description --json -h --help' arguments=('text') ;;
     'x1 repo list') flags='--json -h --help' ;;
-    'x1 run') flags='--agent --repo --forge --branch --mount-path --dir --credentials --refresh --approval-wait --secret --project --environment --allow-push --no-allow-push --allow-branch --require-approval --no-require-approval --timeout -h --help' ;;
+    'x1 run') flags='--agent --repo --forge --branch --mount-path --dir --credentials --refresh --approval-wait --secret --project --environment --allow-push --no-allow-push --allow-branch --read-only-path --write-path --read-path --deny-path --require-approval --no-require-approval --timeout -h --help' ;;
     'x1 secret') commands='delete list rekey rotate set' flags='-h --help' ;;
     'x1 secret delete') flags='--project --environment --json -h --help' arguments=('text') ;;
     'x1 secret list') flags='--project --environment --json -h --help' ;;
@@ -88,7 +88,7 @@ _x1_describe() {
     'x1 session list') flags='--agent --limit --json -h --help' ;;
     'x1 session resume') flags='--dir --refresh --json -h --help' arguments=('text') ;;
     'x1 session show') flags='--json -h --help' arguments=('text') ;;
-    'x1 session start') flags='--agent --repo --forge --branch --mount-path --dir --credentials --refresh --approval-wait --secret --project --environment --allow-push --no-allow-push --allow-branch --require-approval --no-require-approval --json -h --help' ;;
+    'x1 session start') flags='--agent --repo --forge --branch --mount-path --dir --credentials --refresh --approval-wait --secret --project --environment --allow-push --no-allow-push --allow-branch --read-only-path --write-path --read-path --deny-path --require-approval --no-require-approval --json -h --help' ;;
     'x1 setup-git') flags='--host --global --local --gateway --undo --json -h --help' ;;
     'x1 sidecar') flags='--port --health-port --health-address --dir --depth --credentials --forge-url --refresh --policy --role -h --help' ;;
     'x1 user') commands='add list remove set-password set-role' flags='-h --help' ;;
@@ -113,6 +113,10 @@ _x1_flag_value() {
     'x1 attachment add --branch') kind='text' ;;
     'x1 attachment add --mount-path') kind='file' ;;
     'x1 attachment add --allow-branch') kind='text' ;;
+    'x1 attachment add --read-only-path') kind='text' ;;
+    'x1 attachment add --write-path') kind='text' ;;
+    'x1 attachment add --read-path') kind='text' ;;
+    'x1 attachment add --deny-path') kind='text' ;;
     'x1 attachment export --agent') kind='text' ;;
     'x1 attachment list --agent') kind='text' ;;
     'x1 attachment remove --agent') kind='text' ;;
@@ -121,7 +125,11 @@ _x1_flag_value() {
     'x1 attachment set --branch') kind='text' ;;
     'x1 attachment set --mount-path') kind='file' ;;
     'x1 attachment set --allow-branch') kind='text' ;;
-    'x1 attachment set --clear') kind='choice allow-branch' ;;
+    'x1 attachment set --read-only-path') kind='text' ;;
+    'x1 attachment set --write-path') kind='text' ;;
+    'x1 attachment set --read-path') kind='text' ;;
+    'x1 attachment set --deny-path') kind='text' ;;
+    'x1 attachment set --clear') kind='choice allow-branch read-only-path read-path write-path deny-path' ;;
     'x1 audit list --action') kind='text' ;;
     'x1 audit list --actor') kind='text' ;;
     'x1 audit list --resource') kind='text' ;;
@@ -160,6 +168,10 @@ _x1_flag_value() {
     'x1 policy check --file') kind='file' ;;
     'x1 policy check --agent') kind='text' ;;
     'x1 policy check --allow-branch') kind='text' ;;
+    'x1 policy check --read-only-path') kind='text' ;;
+    'x1 policy check --write-path') kind='text' ;;
+    'x1 policy check --read-path') kind='text' ;;
+    'x1 policy check --deny-path') kind='text' ;;
     'x1 policy hook --file') kind='file' ;;
     'x1 policy hook --role') kind='choice owner admin member' ;;
     'x1 policy hook claude-code --file') kind='file' ;;
@@ -199,6 +211,10 @@ _x1_flag_value() {
     'x1 run --project') kind='text' ;;
     'x1 run --environment') kind='text' ;;
     'x1 run --allow-branch') kind='text' ;;
+    'x1 run --read-only-path') kind='text' ;;
+    'x1 run --write-path') kind='text' ;;
+    'x1 run --read-path') kind='text' ;;
+    'x1 run --deny-path') kind='text' ;;
     'x1 run --timeout') kind='text' ;;
     'x1 secret delete --project') kind='text' ;;
     'x1 secret delete --environment') kind='text' ;;
@@ -227,6 +243,10 @@ _x1_flag_value() {
     'x1 session start --project') kind='text' ;;
     'x1 session start --environment') kind='text' ;;
     'x1 session start --allow-branch') kind='text' ;;
+    'x1 session start --read-only-path') kind='text' ;;
+    'x1 session start --write-path') kind='text' ;;
+    'x1 session start --read-path') kind='text' ;;
+    'x1 session start --deny-path') kind='text' ;;
     'x1 setup-git --host') kind='text' ;;
     'x1 sidecar --port') kind='text' ;;
     'x1 sidecar --health-port') kind='text' ;;

@@ -116,7 +116,7 @@ test('a hidden object answers like a missing one', async () => {
   const objects = [{ oid: 'a'.repeat(64), size: 1 }];
   const replyTo = (hidden, entry) =>
     rewriteBatch(
-      { hidesLfsObject: async () => hidden },
+      () => hidden,
       { operation: 'download', objects },
       { text: JSON.stringify({ objects: [{ ...objects[0], ...entry }] }), redact: String },
       () => ({ href: 'link' }),

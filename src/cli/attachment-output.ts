@@ -4,8 +4,17 @@ import type { Limits } from '../policy/access.ts';
 import { type Column, say, warn } from './output.ts';
 
 export function describeLimits(limits: Limits): string {
-  if (!limits.allow_push) return 'read-only';
-  return `push to ${limits.allow_branches.join(', ') || 'any branch'}${limits.require_approval ? ', with approval' : ''}`;
+  const lists = {
+    sees: limits.paths_read,
+    hides: limits.deny,
+    writes: limits.paths_write,
+    protects: limits.read_only_paths,
+  };
+  const paths = Object.entries(lists).flatMap(([verb, patterns]) =>
+    patterns.length > 0 ? `${verb} ${patterns.join(', ')}` : [],
+  );
+  const push = `push to ${limits.allow_branches.join(', ') || 'any branch'}${limits.require_approval ? ', with approval' : ''}`;
+  return [limits.allow_push ? push : 'read-only', ...paths].join('; ');
 }
 
 export const attachmentColumns: Column<AgentAttachment>[] = [

@@ -3,6 +3,7 @@ import { listAttachments } from '../api/attachments.ts';
 import { attachmentSchema } from '../api/schemas.ts';
 import { PushRefused } from '../gateway/grant.ts';
 import { summarizePush } from '../gateway/inspect.ts';
+import { checkPaths } from '../gateway/path-check.ts';
 import { checkoutAround } from '../git/checkout.ts';
 import { pendingPush } from '../git/pending-push.ts';
 import { parseRemote } from '../git/remote.ts';
@@ -10,6 +11,7 @@ import { withShadow } from '../git/shadow.ts';
 import { callSidecar } from '../helper/sidecar-client.ts';
 import { accessOf, type Limits } from '../policy/access.ts';
 import { checkLimits, limitArguments, noLimits } from '../policy/limits.ts';
+import { PathRules } from '../policy/paths.ts';
 import { verdictOnPush } from '../policy/push-verdict.ts';
 import { cleanRepoName } from '../policy/repo-name.ts';
 import type { Role } from '../policy/roles.ts';
@@ -56,16 +58,19 @@ export async function checkPush(check: PushCheck): Promise<PushCheckResult> {
 
     const access = accessOf(limits);
     const verdict = verdictOnPush({ repo, access, governance, push, changes: await summarizePush(push) });
+    const refusals =
+      verdict.refusals.length > 0 ? verdict.refusals : (await checkPaths(push, new PathRules(access.paths))).refusals;
+    const effect = refusals.length > 0 ? 'deny' : verdict.effect;
     const deciding = strictest(verdict.rulings);
     const adviceFor = (remedy: Partial<Limits>): string =>
       `It would be allowed with: ${shellCommand(limitArguments(remedy))}`;
     return {
-      effect: verdict.effect,
-      rule: deciding?.effect === verdict.effect ? deciding.rule : null,
+      effect,
+      rule: deciding?.effect === effect ? deciding.rule : null,
       matched: [...new Set(verdict.rulings.flatMap((ruling) => ruling.matched))],
       lines:
-        verdict.refusals.length > 0
-          ? new PushRefused({ repo, adviceFor }, verdict.refusals).message.split('\n')
+        refusals.length > 0
+          ? new PushRefused({ repo, adviceFor }, refusals).message.split('\n')
           : verdict.rulings.map(({ ref, reason }) => `${ref}: ${reason}`),
     };
   });

@@ -13,6 +13,10 @@ const globs = (summary: string) =>
 export const limitFlags = {
   'allow-push': Flags.boolean({ summary: 'Let the agent push', allowNo: true, helpGroup: 'LIMIT' }),
   'allow-branch': globs('Limit pushes to matching branches; a pattern that starts with refs/ opens tags or notes'),
+  'read-only-path': globs('Refuse any commit that changes a matching path'),
+  'write-path': globs('Refuse any commit that changes a path that does not match'),
+  'read-path': globs('Show the agent only matching paths, in all of history'),
+  'deny-path': globs('Hide matching paths, in all of history; this beats --read-path and --write-path'),
   'require-approval': Flags.boolean({
     summary: 'Have a person approve each push and pull request',
     allowNo: true,

@@ -68,7 +68,7 @@ export async function openLiveSession(api: ApiClient, plan: SessionPlan, options
       given,
       secrets: [presentedToken(api.connection.credentials.authorization) ?? sidecar_token],
       signal: options.signal ? AbortSignal.any([ending.signal, options.signal]) : ending.signal,
-      onProgress: progress.visible ? (repo, text) => progress.show(`Cloning ${repo}: ${text}`) : undefined,
+      onProgress: (repo, text) => progress.show(`Cloning ${repo}: ${text}`),
     });
     return { state: sidecar.session.lastKnown, sidecar, env: space.env, end };
   } catch (error) {

@@ -17,6 +17,7 @@ import { forgeUrlOf } from '../forges/own-credential.ts';
 import { checkoutAround, checkoutAt, originOfCheckout } from '../git/checkout.ts';
 import { repoOnForge } from '../git/remote.ts';
 import { readUserConfig } from '../git/user-config.ts';
+import { viewKeyOf } from '../policy/limits.ts';
 import { parseRepoName } from '../policy/repo-name.ts';
 import type { SpaceOptions } from '../sidecar/agent-space.ts';
 import { badInput } from '../support/errors.ts';
@@ -108,6 +109,12 @@ async function planInPlace(
     throw badInput(
       '--branch and --mount-path are for a new clone, and this session works in place',
       'Give --repo with them.',
+    );
+  }
+  if (viewKeyOf(settings)) {
+    throw badInput(
+      '--read-path and --deny-path cannot hide files that are already on disk, in this checkout',
+      'Have x1 clone a view: x1 run --repo OWNER/NAME --dir DIR ...',
     );
   }
   const origin = await originOfCheckout(checkout, await readUserConfig());

@@ -23,6 +23,10 @@ export const settingsBody = z.strictObject({
   auto_push: z.nullish(z.boolean()),
   allow_push: z.nullish(z.boolean()),
   allow_branches: patterns,
+  read_only_paths: patterns,
+  paths_read: patterns,
+  paths_write: patterns,
+  deny: patterns,
   require_approval: z.nullish(z.boolean()),
 });
 

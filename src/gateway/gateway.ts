@@ -2,13 +2,15 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import { pktLine } from '../git/pkt-line.ts';
 import { judgePushAccess } from '../policy/access.ts';
+import { PathRules } from '../policy/paths.ts';
 import { denied, explain, X1Error } from '../support/errors.ts';
 import { sendText } from '../support/server.ts';
 import { signed } from '../support/text.ts';
 import { type Grant, refusal } from './grant.ts';
 import { servePush } from './push.ts';
 import type { GitRoute } from './route.ts';
-import { contentType } from './upstream.ts';
+import { contentType, type Upstream } from './upstream.ts';
+import { currentSight, latestSight, withViewUpstream } from './view.ts';
 
 const forwardedRequestHeaders = [
   'git-protocol',
@@ -43,18 +45,22 @@ export async function serveGit(
   if (refusals.length > 0) throw await refusal(grant, refusals);
 
   const length = pick(request.headers, advertise ? [] : ['content-length']);
-  const answer = await grant.upstream({
-    service,
-    headers: { ...headers, ...length },
-    body: advertise ? undefined : request,
-    signal,
-  });
-  // A fetch does not wait for its record, as a push does.
-  if (advertise && service === 'git-upload-pack')
-    grant.record({ type: 'git.fetch', payload: { repo: grant.repo } }).catch(() => {});
-  response.writeHead(200, { ...pick(answer.headers, forwardedResponseHeaders), 'cache-control': 'no-store' });
-  // A break half-way closes the connection, which git reports itself.
-  await pipeline(answer.body, response).catch(() => {});
+  const relay = async (upstream: Upstream): Promise<void> => {
+    const answer = await upstream({
+      service,
+      headers: { ...headers, ...length },
+      body: advertise ? undefined : request,
+      signal,
+    });
+    // A fetch does not wait for its record, as a push does.
+    if (advertise && service === 'git-upload-pack')
+      grant.record({ type: 'git.fetch', payload: { repo: grant.repo } }).catch(() => {});
+    response.writeHead(200, { ...pick(answer.headers, forwardedResponseHeaders), 'cache-control': 'no-store' });
+    // A break half-way closes the connection, which git reports itself.
+    await pipeline(answer.body, response).catch(() => {});
+  };
+  if (!new PathRules(grant.access.paths).hides) return relay(grant.upstream);
+  return withViewUpstream(await (advertise ? currentSight : latestSight)(grant, signal), relay);
 }
 
 /** Tells git why, in the one form that it will print at this step. Never 401, which would make it ask again. */

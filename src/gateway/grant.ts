@@ -31,8 +31,8 @@ export interface Grant {
   awaitApproval?(request: ApprovalRequest, waiter: Waiter): Promise<string>;
   /** Absent when the repo has no LFS server. */
   lfs?: LfsUpstream | undefined;
-  /** An LFS object that is hidden from this caller answers like one that does not exist. */
-  hidesLfsObject?(oid: string): Promise<boolean>;
+  /** Hears how a long build of a view is going. */
+  onProgress?: ((text: string) => void) | undefined;
   /** Something that the pusher should know, whatever the verdict. */
   notice?: string | undefined;
   /** How to get the change of limits that a refusal asks for. */

@@ -7,17 +7,17 @@ import { denied, failed } from '../support/errors.ts';
 import { withScratch } from '../support/scratch.ts';
 import { type Grant, judge, refusal } from './grant.ts';
 import { type HeldPush, type RefSummary, summarizePush } from './inspect.ts';
-import { syncMirror } from './mirror.ts';
-import { type Forwarding, forwardPush } from './push-forward.ts';
+import { checkPaths } from './path-check.ts';
+import { type Forwarding, forwardFrom, staleRefs } from './push-forward.ts';
 import type { PushReply, Relayed } from './push-reply.ts';
+import { currentSight } from './view.ts';
+import { checkLfsPointers } from './view-lfs.ts';
+import { forwardViewPush } from './view-push.ts';
 
 export const MAX_HELD_BYTES = 4 * 2 ** 30;
 const MAX_SHOWN = 200;
 
-/**
- * Takes the pack into quarantine beside the mirror, judges it, and packs afresh what the pushed refs reach.
- * So nothing else that the pack held can get to the forge.
- */
+/** Takes the pack into quarantine, and judges it there. */
 export function serveHeldPush(
   forwarding: Forwarding,
   reply: PushReply,
@@ -25,25 +25,28 @@ export function serveHeldPush(
 ): Promise<Relayed> {
   const { grant, head, signal } = forwarding;
   return withScratch(async (dir) => {
-    const snapshot = await syncMirror(grant, signal);
-    const stale = head.updates.filter(
-      ({ ref, oldId }) => (snapshot.refs.get(ref) ?? '') !== (isNullId(oldId) ? '' : oldId),
-    );
-    if (stale.length > 0)
-      throw await refusal(
-        grant,
-        stale.map(({ ref }) => ({ ref, reason: 'fetch first: it has moved' })),
-      );
+    const seenAt = performance.now();
+    const sight = await currentSight(grant, signal);
+    const stale = staleRefs(head.updates, sight.refs);
+    if (stale.length > 0) throw await refusal(grant, stale);
 
-    const store = Store.create(dir, snapshot.store.format, [snapshot.store]);
-    const tips = head.updates.map(({ newId }) => newId).filter((id) => !isNullId(id));
-    if (tips.length > 0) await store.receivePack(forwarding.pack(), ['--strict', `--max-input-size=${MAX_HELD_BYTES}`]);
+    // It borrows only what the caller can see. So a delta or a tree that names a hidden object fails here,
+    // just as one that names no object at all.
+    const store = Store.create(dir, sight.store.format, [sight.store]);
+    if (head.updates.some(({ newId }) => !isNullId(newId))) {
+      await store.receivePack(forwarding.pack(), ['--strict', `--max-input-size=${MAX_HELD_BYTES}`]);
+    }
     for await (const _ of forwarding.pack());
 
     return reply.keepingAlive(async () => {
-      const grounds = await judgeHeld({ ...snapshot, store, updates: head.updates }, forwarding, reply, lookUp);
-      const pack = () => (tips.length > 0 ? store.packOf(tips, [...snapshot.refs.values()]) : []);
-      return forwardPush({ ...forwarding, head: { ...head, shallows: [] }, pack, grounds }, reply);
+      const push = { ...sight, store, updates: head.updates };
+      const { commits, refusals } = await checkPaths(push, sight.rules);
+      if (sight.graph && grant.lfs) refusals.push(...(await checkLfsPointers(store, sight, commits)));
+      if (refusals.length > 0) throw await refusal(grant, refusals);
+
+      const judged = { ...forwarding, grounds: await judgeHeld(push, forwarding, reply, lookUp) };
+      if (!sight.graph) return forwardFrom(store, sight.refs, judged, reply);
+      return forwardViewPush(judged, { quarantine: store, sight, seenAt, commits }, reply);
     });
   });
 }

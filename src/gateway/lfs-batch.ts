@@ -1,7 +1,6 @@
 import * as z from 'zod/mini';
 import { failed } from '../support/errors.ts';
 import { oneLine } from '../support/text.ts';
-import type { Grant } from './grant.ts';
 import { type Batch, type LfsObject, parseJson } from './lfs-request.ts';
 import type { Ticket } from './lfs-tickets.ts';
 import type { LfsAnswer } from './lfs-upstream.ts';
@@ -29,19 +28,19 @@ const batchReply = z.object({
 });
 
 /** Builds the caller's reply afresh, with a link of the gateway's in the place of each of the forge's. */
-export async function rewriteBatch(
-  grant: Grant,
+export function rewriteBatch(
+  isHidden: (oid: string) => boolean,
   asked: Batch,
   answer: LfsAnswer,
   linkTo: (ticket: Omit<Ticket, 'server'>) => object,
-): Promise<object> {
+): object {
   const reply = batchReply.safeParse(parseJson(answer.text));
   if (!reply.success) throw failed('the forge did not answer as an LFS server with the basic transfer would');
   const answers = new Map(reply.data.objects.map((object) => [object.oid, object]));
   const wanted = asked.operation === 'download' ? (['download'] as const) : (['upload', 'verify'] as const);
 
-  const entryFor = async (object: LfsObject): Promise<object> => {
-    const found = (await grant.hidesLfsObject?.(object.oid)) ? undefined : answers.get(object.oid);
+  const entryFor = (object: LfsObject): object => {
+    const found = isHidden(object.oid) ? undefined : answers.get(object.oid);
     if (!found || found.error?.code === 404) return { ...object, error: { code: 404, message: MISSING_OBJECT } };
     if (found.error) {
       const message = oneLine(answer.redact(found.error.message ?? ''));
@@ -61,9 +60,7 @@ export async function rewriteBatch(
     return actions.length > 0 ? { ...object, authenticated: true, actions: Object.fromEntries(actions) } : object;
   };
 
-  const objects: object[] = [];
-  for (const object of asked.objects) objects.push(await entryFor(object));
-  return { transfer: 'basic', objects };
+  return { transfer: 'basic', objects: asked.objects.map(entryFor) };
 }
 
 /** Some servers write "never" as a date long past. */

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import { discard } from '../api/http.ts';
 import { judgePush } from '../policy/access.ts';
+import { PathRules } from '../policy/paths.ts';
 import { badInput, denied, explain, failed, messageOf, X1Error } from '../support/errors.ts';
 import { signed } from '../support/text.ts';
 import { LONGEST_WAIT_MS, RateLimited } from './forge-retry.ts';
@@ -11,6 +12,8 @@ import { MISSING_OBJECT, rewriteBatch } from './lfs-batch.ts';
 import { isLfsWrite, type LfsRequest, type LfsRoute, parseJson } from './lfs-request.ts';
 import type { LfsTickets, Ticket } from './lfs-tickets.ts';
 import { LFS_JSON, type LfsUpstream, methods } from './lfs-upstream.ts';
+import { currentSight, latestSight, type Sight } from './view.ts';
+import { lfsObjectsIn } from './view-lfs.ts';
 
 export interface LfsExchange {
   request: IncomingMessage;
@@ -41,7 +44,8 @@ export async function serveLfs(exchange: LfsExchange, grant: Grant): Promise<voi
     if (ticket?.server !== lfs.url) throw statusError(410, 'this LFS link has expired');
     if (request.method !== methods[ticket.action]) throw badInput(`this LFS link is for ${ticket.action} only`);
     if (ticket.action !== 'download') await judgeWrite(grant, ticket.ref);
-    if (await grant.hidesLfsObject?.(ticket.object.oid)) throw statusError(404, MISSING_OBJECT);
+    if (ticket.action === 'download' && (await hiddenObjects(grant, latestSight))(ticket.object.oid))
+      throw statusError(404, MISSING_OBJECT);
     return (ticket.action === 'download' ? download : upload)(exchange, ticket, lfs, signal, grant);
   }
 
@@ -52,7 +56,8 @@ export async function serveLfs(exchange: LfsExchange, grant: Grant): Promise<voi
 
   if (asked.kind === 'batch') {
     const answer = await lfs.call('objects/batch', access, asked.body, signal);
-    const reply = await rewriteBatch(grant, asked.body, answer, (ticket) => ({
+    const isHidden = access === 'read' ? await hiddenObjects(grant, currentSight) : () => false;
+    const reply = rewriteBatch(isHidden, asked.body, answer, (ticket) => ({
       href: `http://${request.headers.host}${route.repoPath}/info/lfs/transfers/${tickets.issue({ ...ticket, server: lfs.url })}`,
       // The caller's own key, so that a link alone opens nothing.
       header: { Authorization: request.headers.authorization },
@@ -61,13 +66,29 @@ export async function serveLfs(exchange: LfsExchange, grant: Grant): Promise<voi
     return sendLfs(response, 200, JSON.stringify(reply));
   }
 
+  const rules = new PathRules(grant.access.paths);
+  if (asked.kind === 'lock' && !rules.canWrite(asked.body.path))
+    throw denied(`${asked.body.path} may not be changed, so it cannot be locked`);
   if (asked.kind === 'lock' || asked.kind === 'unlock') {
     await recordFirst(grant, `git.lfs_${asked.kind}`, { endpoint: asked.path, ...asked.body });
   }
   const { status, text, redact } = await lfs.call(asked.path, access, asked.body, signal);
   const reply = parseJson(text);
   if (reply === undefined) throw statusError(501, 'the forge does not support LFS locks');
-  sendLfs(response, status, redact(JSON.stringify(reply)));
+  // Locks come alone or in lists, and each names its file.
+  const isVisible = (lock: unknown): boolean =>
+    !(typeof lock === 'object' && lock && 'path' in lock) || rules.canRead(String(lock.path));
+  const visible = JSON.stringify(reply, (_, value: unknown) =>
+    Array.isArray(value) ? value.filter(isVisible) : isVisible(value) ? value : undefined,
+  );
+  sendLfs(response, status, redact(visible ?? '{}'));
+}
+
+/** In a view, an object exists only if a pointer in that view names it. */
+async function hiddenObjects(grant: Grant, look: (grant: Grant) => Promise<Sight>): Promise<(oid: string) => boolean> {
+  if (!new PathRules(grant.access.paths).hides) return () => false;
+  const visible = await lfsObjectsIn((await look(grant)).store);
+  return (oid) => !visible.has(oid);
 }
 
 /** Git-lfs names `HEAD` or a bare id when it knows no ref. The push that follows is judged in any case. */

@@ -1,4 +1,7 @@
 import { Readable } from 'node:stream';
+import type { Store } from '../git/store.ts';
+import type { Refusal } from '../policy/access.ts';
+import { isNullId, type RefUpdate } from '../policy/refs.ts';
 import { explain, failed, messageOf, X1Error } from '../support/errors.ts';
 import type { Grant } from './grant.ts';
 import type { PushReply, Relayed } from './push-reply.ts';
@@ -11,13 +14,15 @@ export interface Forwarding {
   pack: () => AsyncIterable<Buffer> | Iterable<Buffer>;
   /** Why it may go, for the record. */
   grounds: Record<string, unknown>;
+  /** Returns the forge's messages in place of showing them. */
+  holdsMessages?: boolean;
   headers: Record<string, string>;
   signal: AbortSignal;
 }
 
 /** Records a judged push, sends it once, and records what the forge made of it. */
 export async function forwardPush(
-  { grant, head, pack, grounds, headers, signal }: Forwarding,
+  { grant, head, pack, grounds, holdsMessages, headers, signal }: Forwarding,
   reply: PushReply,
 ): Promise<Relayed> {
   await grant
@@ -47,7 +52,7 @@ export async function forwardPush(
       body: Readable.from(body(), { objectMode: false }),
       signal,
     });
-    const relayed = await reply.relay(answer.body, head).catch(() => {
+    const relayed = await reply.relay(answer.body, head, holdsMessages).catch(() => {
       throw failed('the forge broke off its answer');
     });
     await recordOutcome({ ok: relayed.results.every(({ ok }) => ok), results: relayed.results });
@@ -60,4 +65,23 @@ export async function forwardPush(
       ? failed(messageOf(error), 'The push may have landed, so it was not sent again. Fetch to find out.')
       : error;
   }
+}
+
+/** Packs afresh what the pushed refs reach and the forge's `refs` do not, so that no other object can get there. */
+export function forwardFrom(
+  store: Store,
+  refs: ReadonlyMap<string, string>,
+  forwarding: Forwarding,
+  reply: PushReply,
+): Promise<Relayed> {
+  const tips = forwarding.head.updates.map(({ newId }) => newId).filter((id) => !isNullId(id));
+  const pack = () => (tips.length > 0 ? store.packOf(tips, [...refs.values()]) : []);
+  return forwardPush({ ...forwarding, head: { ...forwarding.head, shallows: [] }, pack }, reply);
+}
+
+/** The updates that do not start from where their ref is. */
+export function staleRefs(updates: readonly RefUpdate[], refs: ReadonlyMap<string, string>): Refusal[] {
+  return updates
+    .filter(({ ref, oldId }) => refs.get(ref) !== (isNullId(oldId) ? undefined : oldId))
+    .map(({ ref }) => ({ ref, reason: 'non-fast-forward, since it has moved: fetch first' }));
 }

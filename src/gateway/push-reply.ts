@@ -14,6 +14,8 @@ export interface RefResult {
 export interface Relayed {
   results: RefResult[];
   report: Buffer;
+  /** What the forge said, where that was held back. */
+  messages: string;
 }
 
 const KEEP_ALIVE_MS = 5000;
@@ -30,7 +32,12 @@ export class PushReply {
 
   /** Shows text as `remote:` lines. */
   say(text: string): void {
-    if (this.hasSideBand) this.write(sideBand(2, `${signed(text)}\n`));
+    this.show(`${signed(text)}\n`);
+  }
+
+  /** Shows text that is not x1's own. */
+  show(text: string): void {
+    if (this.hasSideBand) this.write(sideBand(2, text));
   }
 
   /** Sends empty packets during long work, so that nothing between here and git gives up. */
@@ -53,12 +60,14 @@ export class PushReply {
    * Passes the forge's messages on as they come, and reads its report. The report is returned unsent,
    * so that the outcome is on record before git hears of it.
    */
-  async relay(body: Readable, sent: PushHead): Promise<Relayed> {
+  async relay(body: Readable, sent: PushHead, holdsMessages = false): Promise<Relayed> {
     let reader = new PktLineReader(body);
+    let messages = '';
     if (this.hasSideBand) {
       const data: Buffer[] = [];
       for await (const packet of reader.section()) {
         if (packet[0] === 1 && packet.length > 1) data.push(packet.subarray(1));
+        else if (holdsMessages) messages += packet.subarray(1).toString();
         else this.write(pktLine(packet));
       }
       for await (const _ of reader.rest());
@@ -72,7 +81,7 @@ export class PushReply {
       if (status) statuses.set(ref, status === 'ok' ? { ref, ok: true } : { ref, ok: false, reason: reason ?? '' });
     }
     const results = sent.updates.map(({ ref }) => statuses.get(ref) ?? { ref, ok: false, reason: 'not reported' });
-    return { results, report: this.encodeReport(lines) };
+    return { results, messages, report: this.encodeReport(lines) };
   }
 
   finish(report: Buffer): void {

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { PktLineReader } from '../git/pkt-line.ts';
+import { PathRules } from '../policy/paths.ts';
 import { policyNeedsObjects } from '../policy/push-verdict.ts';
 import { explain, failed, messageOf } from '../support/errors.ts';
 import { sendText } from '../support/server.ts';
@@ -37,7 +38,8 @@ export async function servePush(
     const grant = await lookUp();
     const { effect, rulings } = await judge(grant, head);
     const forwarding = { grant, head, pack: () => reader.rest(), grounds: { decisions: rulings }, headers, signal };
-    const streams = effect === 'allow' && !policyNeedsObjects(grant.governance);
+    const streams =
+      effect === 'allow' && !policyNeedsObjects(grant.governance) && !new PathRules(grant.access.paths).limitsWrites;
     const { report } = streams ? await forwardPush(forwarding, reply) : await serveHeldPush(forwarding, reply, lookUp);
     if (grant.notice) reply.say(grant.notice);
     reply.finish(report);

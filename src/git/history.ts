@@ -19,6 +19,8 @@ export type Changes = Map<string, Entry | null>;
 export const pathText = (bytes: string): string =>
   /[\x80-\xff]/.test(bytes) ? Buffer.from(bytes, 'latin1').toString() : bytes;
 
+const rawDiff = ['diff-tree', '-r', '-z', '--raw', '--no-renames', '--no-abbrev', '--ignore-submodules=none'];
+
 /** What `tips` reach and `known` do not, parents first. */
 export async function commitsBetween(
   store: Store,
@@ -46,9 +48,20 @@ export async function diffAll(
   pairs: readonly (readonly [commit: string, from: string | undefined])[],
 ): Promise<Changes[]> {
   if (pairs.length === 0) return [];
-  const flags = ['-r', '-z', '--raw', '--root', '--always', '--no-renames', '--no-abbrev', '--ignore-submodules=none'];
   const input = pairs.map(([commit, from]) => (from ? `${commit} ${from}\n` : `${commit}\n`)).join('');
-  const fields = (await store.git(['diff-tree', '--stdin', ...flags], { input, encoding: 'latin1' })).split('\0');
+  const all = parseDiffs(await store.git([...rawDiff, '--stdin', '--root', '--always'], { input, encoding: 'latin1' }));
+  if (all.length !== pairs.length) throw failed('git did not compare every commit');
+  return all;
+}
+
+export async function diffTrees(store: Store, from: string, to: string): Promise<Changes> {
+  const [changes = new Map()] = parseDiffs(`${to}\0${await store.git([...rawDiff, from, to], { encoding: 'latin1' })}`);
+  return changes;
+}
+
+/** An id opens each list. After it come pairs of a `:modes ids status` field and a path. */
+function parseDiffs(output: string): Changes[] {
+  const fields = output.split('\0');
   const all: Changes[] = [];
   for (let at = 0; at < fields.length - 1; at++) {
     const field = fields[at] ?? '';
@@ -59,7 +72,6 @@ export async function diffAll(
     const [, mode = '', , id = '', status] = field.split(' ');
     all.at(-1)?.set(fields[++at] ?? '', status === 'D' ? null : { mode, id });
   }
-  if (all.length !== pairs.length) throw failed('git did not compare every commit');
   return all;
 }
 

@@ -24,6 +24,8 @@ export interface GitResult {
   stderr: string;
 }
 
+/** A few small trees can nest into billions of paths. */
+const MAX_OUTPUT_BYTES = 256 * 2 ** 20;
 const locatesGitOrItsConfig = /^GIT_(EXEC_PATH|CONFIG_(GLOBAL|SYSTEM|NOSYSTEM))$/;
 
 /** Starts git with no inherited repository, config or tracing, and in English, since its output is parsed. */
@@ -57,6 +59,10 @@ export function tryGit(args: readonly string[], options: GitOptions = {}): Promi
     let problem: Error | undefined;
     child.stdout.setEncoding(options.encoding ?? 'utf8').on('data', (text: string) => {
       stdout += text;
+      if (stdout.length <= MAX_OUTPUT_BYTES) return;
+      problem = failed(`git ${args[0]} has more than ${MAX_OUTPUT_BYTES} bytes to say, which is too much to judge`);
+      stdout = '';
+      child.kill();
     });
     child.stderr.setEncoding('utf8').on('data', (text: string) => {
       stderr += text;

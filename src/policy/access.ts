@@ -1,10 +1,15 @@
 import { escapeGlob, Glob } from './glob.ts';
+import type { PathLimits } from './paths.ts';
 import { branchOf, type RefUpdate } from './refs.ts';
 
 /** What an operator sets on an attachment, under the API's names. */
 export interface Limits {
   allow_push: boolean;
   allow_branches: string[];
+  read_only_paths: string[];
+  paths_read: string[];
+  paths_write: string[];
+  deny: string[];
   require_approval: boolean;
 }
 
@@ -14,16 +19,21 @@ export interface Access {
   push: boolean;
   /** Refs that a push may create, move or delete. Empty means all. */
   branches: readonly string[];
+  /** A path must pass every one of these. */
+  paths: readonly PathLimits[];
   requireApproval: boolean;
 }
 
-export const readOnly: Access = { read: true, push: false, branches: [], requireApproval: false };
+export const readOnly: Access = { read: true, push: false, branches: [], paths: [], requireApproval: false };
 
 export function accessOf(limits: Limits): Access {
   return {
     read: true,
     push: limits.allow_push,
     branches: limits.allow_branches,
+    paths: [
+      { read: limits.paths_read, write: limits.paths_write, deny: limits.deny, readOnly: limits.read_only_paths },
+    ],
     requireApproval: limits.require_approval,
   };
 }

@@ -7,6 +7,8 @@ import { badInput } from '../support/errors.ts';
  */
 export type GlobMode = 'grant' | 'restrict';
 
+export type Extent = 'all' | 'some' | 'none';
+
 export const MAX_GLOB_LENGTH = 1024;
 
 type CharTest = (char: string) => boolean;
@@ -36,6 +38,8 @@ export class Glob {
   private readonly mode: GlobMode;
   /** Text that every match holds. Most names fail this cheap test. */
   private readonly needle: string;
+  /** Up to the first special character. */
+  private readonly literalStart: string;
   /** Granting `docs/*` stops at the first level, as it says; granting `docs` takes the folder whole. */
   private readonly coversBelow: boolean;
 
@@ -59,6 +63,7 @@ export class Glob {
     const { steps, endsInWildcard, longestLiteral } = parse([...this.fold(normal)], mode, pattern);
     this.steps = steps;
     this.needle = longestLiteral;
+    this.literalStart = (/^(?:\\.|[^*?[\\])*/s.exec(this.fold(normal))?.[0] ?? '').replace(/\\(.)/gs, '$1');
     this.coversBelow = mode === 'restrict' || !endsInWildcard;
   }
 
@@ -72,6 +77,20 @@ export class Glob {
     return this.run(path, this.coversBelow);
   }
 
+  /** How many of the paths below a folder it covers. `some` is also the answer when in doubt. */
+  below(folder: string): Extent {
+    if (this.coversBelow && this.covers(folder)) return 'all';
+    const states = this.advance(this.fold(`${folder}/`), false);
+    const last = this.steps.length - 1;
+    if (states.has(last) && this.steps[last]?.accepts === anything) return 'all';
+    return states.size > 0 ? 'some' : 'none';
+  }
+
+  /** Whether the pattern names this path as a folder on its way. */
+  leadsThrough(path: string): boolean {
+    return this.literalStart.startsWith(`${this.fold(path)}/`);
+  }
+
   /** Case-blind file systems also treat composed and decomposed accents as one name. */
   private fold(text: string): string {
     if (this.mode === 'grant') return text;
@@ -83,6 +102,11 @@ export class Glob {
   private run(text: string, stopAtFolder: boolean): boolean {
     const folded = this.fold(text);
     if (!folded.includes(this.needle)) return false;
+    return this.advance(folded, stopAtFolder).has(this.steps.length);
+  }
+
+  /** The states after the text. With `stopAtFolder`, those at the first folder that matches. */
+  private advance(folded: string, stopAtFolder: boolean): Set<number> {
     const end = this.steps.length;
     let states = new Set([0]);
     const followSkips = (): void => {
@@ -90,17 +114,17 @@ export class Glob {
     };
     followSkips();
     for (const char of folded) {
-      if (stopAtFolder && char === '/' && states.has(end)) return true;
+      if (stopAtFolder && char === '/' && states.has(end)) break;
       const next = new Set<number>();
       for (const state of states) {
         const step = this.steps[state];
         if (step?.accepts(char)) next.add(step.repeats ? state : state + 1);
       }
-      if (next.size === 0) return false;
+      if (next.size === 0) return next;
       states = next;
       followSkips();
     }
-    return states.has(end);
+    return states;
   }
 }
 

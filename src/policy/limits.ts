@@ -1,12 +1,25 @@
-import type { Limits } from './access.ts';
+import { accessOf, type Limits } from './access.ts';
 import { Glob } from './glob.ts';
+import { PathRules } from './paths.ts';
 
-export const noLimits: Limits = { allow_push: false, allow_branches: [], require_approval: false };
+export const noLimits: Limits = {
+  allow_push: false,
+  allow_branches: [],
+  read_only_paths: [],
+  paths_read: [],
+  paths_write: [],
+  deny: [],
+  require_approval: false,
+};
 
 /** The command-line flag of each limit. */
 export const limitFlagNames = {
   allow_push: 'allow-push',
   allow_branches: 'allow-branch',
+  read_only_paths: 'read-only-path',
+  paths_read: 'read-path',
+  paths_write: 'write-path',
+  deny: 'deny-path',
   require_approval: 'require-approval',
 } as const satisfies Record<keyof Limits, string>;
 
@@ -40,4 +53,9 @@ export function limitArguments(limits: Partial<Limits>): string[] {
     if (Array.isArray(value)) return value.flatMap((pattern) => [flag, pattern]);
     return value ? [flag] : [];
   });
+}
+
+/** Empty when the limits hide no file. Equal for limits that give the same view. */
+export function viewKeyOf(limits: Partial<Limits>): string {
+  return new PathRules(accessOf({ ...noLimits, ...pickLimits(limits) }).paths).viewKey;
 }

@@ -48,7 +48,9 @@ export async function prepareAgentSpace(sidecar: Sidecar, options: SpaceOptions)
           signal,
           onProgress: onProgress && ((text) => onProgress(repo.repo_full_name, text)),
         });
+  session.onProgress = onProgress;
   const [mounts, userConfig] = await Promise.all([mapLimited(repos, PARALLEL_CLONES, mount), readUserConfig()]);
+  session.onProgress = undefined;
 
   const tokens = await mapLimited(
     repos,

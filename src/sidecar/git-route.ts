@@ -166,6 +166,7 @@ export class GitRouter {
         access: repo ? accessOf(repo) : readOnly,
         governance: await session.governance(state),
         upstream,
+        onProgress: (text) => session.onProgress?.(name, text),
         origin: { id: `${forgeUrl}/${name.toLowerCase()}` },
         awaitApproval: (request, waiter) => awaitApproval(session.source, request, session.approvalWaitMs, waiter),
         lfs: forgeLfs(repoUrl, credential, (error) => this.explainTrouble(error, { name, repo, notice, forgeUrl })),

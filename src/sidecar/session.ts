@@ -25,6 +25,8 @@ export class Session {
   /** Turns a shell's environment into one for this session. Set once the workspace is ready. */
   environmentFor: ((parent: NodeJS.ProcessEnv) => NodeJS.ProcessEnv) | undefined;
 
+  /** Hears of slow work on a repo, while the session starts. */
+  onProgress: ((repo: string, text: string) => void) | undefined;
   /** How long a push waits for approval. */
   approvalWaitMs = 0;
   private rules: { version: number; policy: Policy } | undefined;

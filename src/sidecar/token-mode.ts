@@ -1,6 +1,6 @@
 import type { GitCredential, SessionRepo } from '../api/schemas.ts';
 import type { Credential } from '../helper/protocol.ts';
-import { limitFlagNames, restrictionsIn } from '../policy/limits.ts';
+import { limitFlagNames, restrictionsIn, viewKeyOf } from '../policy/limits.ts';
 import { ruleOn } from '../policy/ruling.ts';
 import { explain, X1Error } from '../support/errors.ts';
 import type { Session } from './session.ts';
@@ -48,6 +48,7 @@ export async function tokenModeWarnings(session: Session): Promise<string[]> {
 
 async function tokenOf(session: Session, repo: SessionRepo): Promise<GitCredential> {
   const name = repo.repo_full_name;
+  if (viewKeyOf(repo)) throw pushDenied(`${name} has hidden paths, which any token would show`, useGateway);
   const limits = restrictionsIn(repo).map((limit) => `--${limitFlagNames[limit]}`);
   // A token can be given or withheld, and no more. So only the rules that name no ref have a say.
   const push = { resource_type: 'git', action: 'push', facts: { repo: name } };

@@ -10,14 +10,16 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { DEFAULT_BRANCH, type SessionRepo } from '../api/schemas.ts';
-import { type Checkout, checkoutAt, originOfCheckout } from '../git/checkout.ts';
+import { type Checkout, checkoutAt, originOfCheckout, readCheckoutConfig } from '../git/checkout.ts';
 import { type ConfigEntry, renderConfig } from '../git/config.ts';
 import { fillLfsFiles } from '../git/lfs-files.ts';
 import { type GitOptions, git, tryGit } from '../git/run.ts';
+import { viewKeyOf } from '../policy/limits.ts';
 import { parseMountPath } from '../policy/mount-path.ts';
 import { cleanRepoName } from '../policy/repo-name.ts';
 import { badInput, failed, messageOf } from '../support/errors.ts';
 import { isWithin } from '../support/files.ts';
+import { sha256 } from '../support/tokens.ts';
 import { gatewayUrl } from './gateway-urls.ts';
 import type { Sidecar } from './server.ts';
 import { cloneUrl } from './session.ts';
@@ -98,7 +100,10 @@ async function clone(sidecar: Sidecar, repo: SessionRepo, folder: string, option
   );
   await checkOutBranch(repo.branch, { ...settings, cwd: folder });
   await fillLfsFiles(`${gatewayUrl(sidecar.url, cloneUrl(repo))}/info/lfs`, { ...settings, cwd: folder });
-  appendFileSync(join(folder, '.git', 'config'), renderConfig(localConfig));
+  appendFileSync(
+    join(folder, '.git', 'config'),
+    renderConfig([...localConfig, ...(viewMark(repo) ? [['x1.view', viewMark(repo)] as const] : [])]),
+  );
 }
 
 /** Runs in a clone that no agent has seen yet. A branch that the forge lacks starts from its default branch. */
@@ -124,6 +129,13 @@ async function keep(repo: SessionRepo, checkout: Checkout): Promise<Mount> {
       'Move it away, or choose another --dir.',
     );
   }
+  // Other read rules give other commit ids, and the checkout may hold files that are hidden now.
+  if ((new Map(await readCheckoutConfig(checkout)).get('x1.view') ?? '') !== viewMark(repo)) {
+    throw badInput(
+      `${checkout.root} was cloned under other read rules than ${repo.repo_full_name} has now`,
+      'Move it away, or choose another --dir.',
+    );
+  }
   // A `.git` file could name any repository of the user's, which is not for x1 to write.
   return {
     repo,
@@ -131,6 +143,11 @@ async function keep(repo: SessionRepo, checkout: Checkout): Promise<Mount> {
     keptOrigin: origin?.written,
     refreshable: checkout.commonDir === join(checkout.root, '.git'),
   };
+}
+
+function viewMark(repo: SessionRepo): string {
+  const key = viewKeyOf(repo);
+  return key && sha256(key);
 }
 
 /** An earlier session may have left a symbolic link on the way. */

@@ -1,0 +1,148 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ObjectReader } from '../git/objects.ts';
+import { PackWriter } from '../git/pack-writer.ts';
+import { revisionRange, Store } from '../git/store.ts';
+import { PathRules } from '../policy/paths.ts';
+import { Turns } from '../support/concurrency.ts';
+import { withScratch } from '../support/scratch.ts';
+import { cachedStore, tidyPacks } from './cache.ts';
+import type { Grant } from './grant.ts';
+import { localUpstream } from './local-upstream.ts';
+import { type Snapshot, syncMirror } from './mirror.ts';
+import type { Upstream } from './upstream.ts';
+import { ViewFilter } from './view-filter.ts';
+import { GraphFiles, ViewGraph } from './view-graph.ts';
+
+/** A repo as one caller sees it. Where nothing is hidden, that is the real repo, and `graph` is absent. */
+export interface Sight extends Snapshot {
+  rules: PathRules;
+  real: Snapshot;
+  graph?: ViewGraph;
+}
+
+type Viewer = Pick<Grant, 'access' | 'upstream' | 'origin' | 'onProgress'>;
+
+/** Notes are left out, since they name real commits and may speak of hidden ones. */
+export const isViewRef = (ref: string): boolean => ref.startsWith('refs/heads/') || ref.startsWith('refs/tags/');
+
+const MOST_OPEN_VIEWS = 128;
+const builds = new Turns();
+/** By store, the most recently used last. */
+const open = new Map<string, { files: GraphFiles; latest?: Sight }>();
+
+/** Looks at the forge, and extends the view by the commits that are new. */
+export async function currentSight(viewer: Viewer, signal?: AbortSignal): Promise<Sight> {
+  const rules = new PathRules(viewer.access.paths);
+  const real = await syncMirror(viewer, signal);
+  if (!rules.hides) return { ...real, rules, real };
+
+  const store = cachedStore('view', `${viewer.origin.id} ${rules.viewKey}`, real.store.format);
+  return builds.take(store.gitDir, async () => {
+    const key = keyOf(viewer, rules);
+    const { files } = open.get(key) ?? { files: new GraphFiles(join(store.gitDir, 'x1-map')) };
+    files.refresh();
+    const realRefs = [...real.refs].filter(([ref]) => isViewRef(ref));
+    const tips = [...new Set(realRefs.map(([, id]) => id))];
+    if (tips.some((id) => files.graph.viewOf(id) === undefined)) {
+      files.append(
+        await extend({
+          store,
+          mirror: real.store,
+          rules,
+          graph: files.graph,
+          tips,
+          signal,
+          onProgress: viewer.onProgress,
+        }),
+      );
+      await tidyPacks(store);
+    }
+    const { graph } = files;
+    const refs = new Map(
+      realRefs.flatMap(([ref, id]): [string, string][] => {
+        const view = graph.viewOf(id);
+        return view ? [[ref, view]] : [];
+      }),
+    );
+    const latest = { store, refs, head: real.head, rules, real, graph };
+    open.delete(key);
+    open.set(key, { files, latest });
+    for (const oldest of open.keys()) if (open.size > MOST_OPEN_VIEWS) open.delete(oldest);
+    return latest;
+  });
+}
+
+/** The view as of its last ref advertisement, which is what the rest of that exchange must be served from. */
+export async function latestSight(viewer: Viewer, signal?: AbortSignal): Promise<Sight> {
+  const rules = new PathRules(viewer.access.paths);
+  const latest = open.get(keyOf(viewer, rules))?.latest;
+  return latest ? { ...latest, rules } : currentSight(viewer, signal);
+}
+
+/** Git serves the view from a store that holds no hidden object, so no request of any kind can reach one. */
+export function withViewUpstream<Result>(
+  { store, refs, head }: Sight,
+  use: (upstream: Upstream) => Promise<Result>,
+): Promise<Result> {
+  return withScratch((dir) => {
+    Store.create(dir, store.format, [store]);
+    writeFileSync(join(dir, 'packed-refs'), [...refs].map(([ref, id]) => `${id} ${ref}\n`).join(''));
+    if (head) writeFileSync(join(dir, 'HEAD'), `ref: ${head}\n`);
+    return use(localUpstream(dir, [['uploadpack.allowAnySHA1InWant', 'true']]));
+  });
+}
+
+const keyOf = ({ origin }: Viewer, rules: PathRules): string => `${origin.id} ${rules.viewKey}`;
+
+interface Extension {
+  store: Store;
+  mirror: Store;
+  rules: PathRules;
+  graph: ViewGraph;
+  tips: string[];
+  signal: AbortSignal | undefined;
+  onProgress: Viewer['onProgress'];
+}
+
+/** Rewrites in a staging store that can read the mirror, then has git copy over exactly what the view's commits reach. */
+function extend({ store, mirror, rules, graph, tips, signal, onProgress }: Extension): Promise<ViewGraph> {
+  return withScratch(async (dir) => {
+    const staging = Store.create(dir, store.format, [store, mirror]);
+    const added = new ViewGraph(graph);
+    const writer = new PackWriter(join(dir, 'objects.tmp'), store.format);
+    const fresh = tips.filter((id) => graph.viewOf(id) === undefined);
+    await ObjectReader.use(mirror, async (reader) => {
+      const listing = await mirror.git(['rev-list', '--topo-order', '--reverse', '--ignore-missing', '--stdin'], {
+        input: revisionRange(fresh, graph.tips),
+        signal,
+      });
+      const commits = listing.split('\n').filter((id) => id && graph.viewOf(id) === undefined);
+      const filter = new ViewFilter(rules, added, { reader, sink: writer.add, format: store.format });
+      await filter.addCommits(commits, (done) => {
+        signal?.throwIfAborted();
+        onProgress?.(`building its view: ${done} of ${commits.length} commits`);
+      });
+      await Promise.all(fresh.map((id) => filter.addTip(id)));
+    });
+
+    const wanted = [
+      ...added.commits.keys(),
+      ...fresh.flatMap((id) =>
+        added.viewOf(id) && !graph.commits.has(added.viewOf(id) ?? '') ? (added.viewOf(id) ?? []) : [],
+      ),
+    ];
+    if (wanted.length > 0) {
+      onProgress?.('packing its view');
+      if (!writer.isEmpty) await staging.receivePack(writer.pack());
+      const had = graph.tips.flatMap((id) => graph.viewOf(id) ?? []);
+      const flags = ['--revs', '--quiet', '--non-empty', '--delta-base-offset'];
+      await staging.git(['pack-objects', ...flags, join(store.objectsDir, 'pack', 'pack')], {
+        input: revisionRange(wanted, had),
+        signal,
+      });
+    }
+    added.tips = tips;
+    return added;
+  });
+}
