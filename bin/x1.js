@@ -1,3 +1,3 @@
 #!/usr/bin/env node
-require('node:module').enableCompileCache?.();
+require('./code-cache.js');
 require('../dist/main.js').main(require('node:path').dirname(__dirname));

@@ -1,4 +1,5 @@
 // Bundles src/ into dist/, one entry a command with shared chunks, and writes the oclif manifest.
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
@@ -70,3 +71,10 @@ writeFileSync(join(dist, 'package.json'), '{ "type": "commonjs" }\n');
 
 const manifest = await createRequire(import.meta.url)(join(dist, 'main.js')).createManifest(root);
 writeFileSync(manifestPath, JSON.stringify(manifest));
+
+// One command that needs no server warms what every start runs, and the most common commands are loaded beside it.
+const warmUp = `process.on('exit', require('./bin/code-cache.js').save);
+  for (const command of ['attachment/list', 'run']) require('./dist/commands/' + command + '.js');
+  process.argv = ['node', 'x1', 'policy', 'check', 'file', 'read'];
+  require('./bin/x1.js');`;
+execFileSync(process.execPath, ['-e', warmUp], { cwd: root, env: { X1_HOME: join(dist, 'no-home') } });

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { Command, Flags } from '@oclif/core';
+import { Command, type Config, Flags } from '@oclif/core';
 import { type Column, printJson, printTable, say } from './output.ts';
 
 /** Where this installation's two executables are. */
@@ -11,6 +11,18 @@ export interface Installation {
 export const jsonFlag = { json: Flags.boolean({ summary: 'Print the result as JSON' }) };
 
 export abstract class BaseCommand extends Command {
+  /** oclif's own would load the whole config a second time. */
+  static override run<Instance extends Command>(
+    this: new (
+      argv: string[],
+      config: Config,
+    ) => Instance,
+    argv: string[] = [],
+    config?: unknown,
+  ): Promise<ReturnType<Instance['run']>> {
+    return (new this(argv, config as Config) as Command as BaseCommand)._run();
+  }
+
   protected get installation(): Installation {
     return { cli: join(this.config.root, 'bin', 'x1.js'), helper: join(this.config.root, 'bin', 'git-credential-x1') };
   }
