@@ -6,6 +6,9 @@ import type { ObjectFormat } from './store.ts';
 
 const typeCodes = { commit: 1, tree: 2, blob: 3, tag: 4, delta: 7 };
 const MAX_DELTA_DEPTH = 40;
+/** A run this long takes in part of an object id, so it does not match by chance. */
+const ANCHOR = 24;
+const LOOK_AHEAD = 4096;
 const FLUSH_BYTES = 4 * 2 ** 20;
 /** Setting up zlib's usual tables would take longer than compressing so little. */
 const smallDeflate = { windowBits: 11, memLevel: 3, chunkSize: 1024 };
@@ -81,7 +84,7 @@ function varint(value: number): number[] {
   return value < 0x80 ? [value] : [0x80 | (value % 0x80), ...varint(Math.floor(value / 0x80))];
 }
 
-/** Made for trees, where most changes replace an id in place and the rest add or remove one run of entries. */
+/** Made for trees, where changes replace, add or remove a few entries here and there. */
 export function deltaOf(base: Buffer, target: Buffer): Buffer {
   const parts: Buffer[] = [Buffer.from([...varint(base.length), ...varint(target.length)])];
   const copy = (offset: number, length: number): void => {
@@ -97,20 +100,24 @@ export function deltaOf(base: Buffer, target: Buffer): Buffer {
       parts.push(Buffer.of(Math.min(to - at, 0x7f)), target.subarray(at, Math.min(to, at + 0x7f)));
   };
 
-  const shorter = Math.min(base.length, target.length);
-  for (let at = 0; at < target.length; ) {
+  for (let [from, at] = [0, 0]; at < target.length; ) {
     const start = at;
-    while (at < shorter && base[at] === target[at]) at++;
-    copy(start, at - start);
-    if (base.length !== target.length) {
-      let tail = 0;
-      while (at + tail < shorter && base[base.length - 1 - tail] === target[target.length - 1 - tail]) tail++;
-      insert(at, target.length - tail);
-      copy(base.length - tail, tail);
-      break;
+    while (at < target.length && base[from] === target[at]) {
+      from++;
+      at++;
     }
+    copy(from - (at - start), at - start);
+
+    // Both are sorted, so the next entry that they share is a little further on in each.
     const changed = at;
-    while (at < shorter && (base[at] !== target[at] || base[at + 1] !== target[at + 1])) at++;
+    const ahead = base.subarray(from, from + LOOK_AHEAD);
+    let found = -1;
+    for (; at + ANCHOR <= target.length; at += ANCHOR) {
+      found = ahead.indexOf(target.subarray(at, at + ANCHOR));
+      if (found >= 0) break;
+    }
+    if (found < 0) at = target.length;
+    else for (from += found; at > changed && from > 0 && base[from - 1] === target[at - 1]; from--) at--;
     insert(changed, at);
   }
   return Buffer.concat(parts);
