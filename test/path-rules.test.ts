@@ -91,6 +91,16 @@ test('forcing or deleting a branch may not drop a protected change', async () =>
   expect(Object.keys(repo.refs())).toEqual(['refs/heads/main', 'refs/heads/theirs']);
 });
 
+test("a wrong clock does not make the forge's commits look new or dropped", async () => {
+  const { repo, clone } = await protectedRepo();
+  await repo.person.must(`${commits('ci/build.yml')}; git push -q origin HEAD:theirs`);
+  const backdated = `for n in 1 2 3 4 5 6 7 8; do
+    GIT_COMMITTER_DATE="@$((1000000000 + n)) +0000" git commit -q --allow-empty -m Old; done`;
+  await clone.must(`git pull -q origin theirs; git tag theirs; ${backdated}; git push -q origin HEAD:refs/heads/theirs
+    git checkout -qb topic theirs; ${commits('src/a.txt')}; git push -q origin topic`);
+  expect(repo.git('rev-parse', 'topic')).toBe(await clone.must('git rev-parse HEAD'));
+});
+
 test('a commit in the pack that no pushed ref reaches never arrives', async () => {
   const { repo, clone } = await protectedRepo();
   const old = repo.git('rev-parse', 'main');

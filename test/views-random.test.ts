@@ -31,7 +31,7 @@ test.each(seeds)('history %i: a view holds nothing hidden, and pushes leave hidd
   clearCache();
   const repo = await lab.newRepo(rules);
   const history = new RandomHistory(seed);
-  const tips = history.grow(24);
+  const tips = history.grow(runs ? 30 : 12);
   const last = tips.get('main');
   history.commit('main', [last], history.edited(last.files, visible));
   history.writeTo(repo.gitDir);
@@ -68,7 +68,7 @@ test.each(seeds)('history %i: a view holds nothing hidden, and pushes leave hidd
     expect(only(filesOf(repo.gitDir, branch), visible)).toEqual(tipOf(branch).files);
     return '';
   };
-  for (const branch of branches) {
+  for (const branch of runs ? branches : branches.slice(-1)) {
     const [oldTip, before] = [repo.git('rev-parse', branch), hiddenOn(branch)];
     // A file may not take the place of a folder that leads to hidden paths.
     const writable = (path) =>

@@ -15,7 +15,7 @@ import { editTree, PathClash, type TreeTools } from '../git/tree.ts';
 import type { Refusal } from '../policy/access.ts';
 import { isNullId, type RefUpdate } from '../policy/refs.ts';
 import { failed } from '../support/errors.ts';
-import { type NewCommit, pathRefusal } from './path-check.ts';
+import { buildsOn, type NewCommit, pathRefusal } from './path-check.ts';
 import { isViewRef, type Sight } from './view.ts';
 import { PARKED, signatureHeader, ViewFilter } from './view-filter.ts';
 import { ViewGraph } from './view-graph.ts';
@@ -38,16 +38,18 @@ export function graftPush(
   sight: Sight,
   commits: readonly NewCommit[],
   updates: readonly RefUpdate[],
-): Promise<RefUpdate[]> {
+): Promise<{ updates: RefUpdate[]; forward: ReadonlySet<string> }> {
   return ObjectReader.use(store, async (reader) => {
     const grafter = new Grafter(store, sight, commits, { reader, sink: looseSink(store), format: store.format });
     const real: RefUpdate[] = [];
     for (const update of updates) real.push(await grafter.graft(update));
-    return real;
+    return { updates: real, forward: grafter.forward };
   });
 }
 
 class Grafter {
+  /** The refs whose real history is known to only grow. */
+  readonly forward = new Set<string>();
   private readonly store: Store;
   private readonly sight: Sight;
   private readonly tools: TreeTools;
@@ -55,6 +57,8 @@ class Grafter {
   private readonly commits: ReadonlyMap<string, NewCommit>;
   /** By view id. */
   private readonly grafted = new Map<string, string>();
+  /** Of the real commits that were made here. */
+  private readonly realParents = new Map<string, string[]>();
   /** Filters what was grafted without storing it, to check the round trip. */
   private readonly trial: ViewFilter;
 
@@ -79,7 +83,12 @@ class Grafter {
     const { head = '', refs } = this.sight.real;
     const anchors = [realOld, refs.get(head)].flatMap((id) => id ?? []);
     let realNew = await this.realObject(newId, anchors);
-    const dropsHidden = realOld && ref.startsWith('refs/heads/') && !(await isAncestor(this.store, realOld, realNew));
+    if (realOld && buildsOn(this.realParents, realNew, realOld)) this.forward.add(ref);
+    const dropsHidden =
+      realOld &&
+      ref.startsWith('refs/heads/') &&
+      !this.forward.has(ref) &&
+      !(await isAncestor(this.store, realOld, realNew));
     if (dropsHidden && (isNullId(oldId) || (await isAncestor(this.store, oldId, newId))))
       realNew = await this.join(realNew, realOld, newId);
     await this.checkRoundTrip(realNew, newId);
@@ -116,6 +125,7 @@ class Grafter {
     const untouched = tree === view.tree && parents.join() === view.parents.join();
     const headers = view.headers.map((line) => (!untouched && signatureHeader.test(line) ? PARKED + line : line));
     const real = this.tools.sink({ type: 'commit', data: encodeCommit({ ...view, tree, parents, headers }) });
+    this.realParents.set(real, parents);
     await this.trial.addCommits([real]);
     await this.checkRoundTrip(real, id);
     return real;

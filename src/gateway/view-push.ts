@@ -55,7 +55,7 @@ function graftAndSend(
   const { grant, head, grounds } = forwarding;
   return withScratch(async (dir) => {
     const store = Store.create(dir, quarantine.format, [quarantine, sight.real.store]);
-    const updates = await graftPush(store, sight, commits, head.updates).catch(async (error: unknown) => {
+    const { updates, forward } = await graftPush(store, sight, commits, head.updates).catch(async (error: unknown) => {
       throw error instanceof GraftRefused ? await refusal(grant, [error.refusal]) : error;
     });
     // Deleting a branch that the view does not show must not tell whether there is one.
@@ -63,7 +63,7 @@ function graftAndSend(
     const refusals =
       unseen.length > 0
         ? unseen.map(({ ref }) => ({ ref, reason: 'there is no such ref' }))
-        : await checkDroppedCommits({ ...sight.real, store, updates }, sight.rules);
+        : await checkDroppedCommits({ ...sight.real, store, updates }, sight.rules, forward);
     if (refusals.length > 0) throw await refusal(grant, refusals);
     // The second version of the report can carry real ids.
     const capabilities = head.capabilities.map((each) => (each === 'report-status-v2' ? 'report-status' : each));
