@@ -8,13 +8,14 @@ import { parseRepoName } from '../policy/repo-name.ts';
 import { badInput } from '../support/errors.ts';
 import { isLoopback } from '../support/loopback.ts';
 import type { ApiClient } from './client.ts';
+import { allPages } from './pages.ts';
 import { type HostedRepo, hostedRepoSchema, okSchema } from './schemas.ts';
 
 const oneRepo = z.object({ repo: hostedRepoSchema });
 const repoPath = (name: string): string => `/api/repos/${encodeURIComponent(name)}`;
 
 export async function listHostedRepos(api: ApiClient): Promise<HostedRepo[]> {
-  return (await api.get('/api/repos', z.object({ repos: z.array(hostedRepoSchema) }))).repos;
+  return allPages(api, '/api/repos', 'repos', hostedRepoSchema);
 }
 
 export async function getHostedRepo(api: ApiClient, name: string): Promise<HostedRepo> {
@@ -33,7 +34,7 @@ export interface NewRepo {
 export async function createHostedRepo(api: ApiClient, options: NewRepo): Promise<HostedRepo> {
   const source = options.from === undefined ? undefined : await inspectSource(resolve(options.from));
   const { repo } = await api.call('POST', '/api/repos', oneRepo, {
-    name: parseRepoName(options.name),
+    name: parseRepoName(options.name, 1),
     description: options.description,
     default_branch: options.defaultBranch ?? source?.head,
   });

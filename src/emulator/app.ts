@@ -8,8 +8,10 @@ import { limitKeys } from '../policy/limits.ts';
 import { messageOf, X1Error } from '../support/errors.ts';
 import { apiError } from './api-error.ts';
 import { auditChanges } from './audit-changes.ts';
-import { requireUser, type SignedIn } from './auth.ts';
+import type { SignedIn } from './auth.ts';
 import type { Emulator } from './context.ts';
+import { requireCaller } from './hosted/request.ts';
+import { hostedApi } from './hosted/routes.ts';
 import type { Revoker } from './revoker.ts';
 import { authRoutes, identityRoutes } from './routes/account.ts';
 import { agentRoutes } from './routes/agents.ts';
@@ -19,7 +21,6 @@ import { auditRoutes } from './routes/audit.ts';
 import { forgeRoutes, installationRoutes } from './routes/forges.ts';
 import { internalRoutes } from './routes/internal.ts';
 import { policyRoutes } from './routes/policy.ts';
-import { repoRoutes } from './routes/repos.ts';
 import { secretRoutes } from './routes/secrets.ts';
 import { sessionRoutes } from './routes/sessions.ts';
 import { userRoutes } from './routes/users.ts';
@@ -71,12 +72,12 @@ export function emulatorApp(emulator: Emulator, revoker: Revoker): Hono<SignedIn
   app.route('/api/internal', internalRoutes(emulator));
 
   // Everything from here on needs a user, so a new route cannot be left open by oversight.
-  app.use(requireUser(emulator));
+  app.use(requireCaller(emulator));
   app.use(auditChanges(emulator));
   app.get('/api/capabilities', (c) => c.json({ server: 'x1-emulator', features, pid: process.pid }));
   app.route('/api/me/git-identity', identityRoutes(emulator));
   app.route('/api/installations', installationRoutes(emulator));
-  app.route('/api/repos', repoRoutes(emulator));
+  app.route('/api', hostedApi(emulator));
 
   app.use('/api/workspaces/:slug/*', async (c, next) => {
     if (c.req.param('slug') !== emulator.workspace.slug) {

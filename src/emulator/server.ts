@@ -8,7 +8,7 @@ import { type Listener, listen, type RequestHandler } from '../support/server.ts
 import { emulatorDir, readAddress, writeAddress } from './address.ts';
 import { emulatorApp } from './app.ts';
 import type { Emulator } from './context.ts';
-import { serveHostedGit } from './hosted-git.ts';
+import { serveHostedGit } from './hosted/git.ts';
 import { Keyring } from './keyring.ts';
 import { Revoker } from './revoker.ts';
 import { bootstrap } from './store/bootstrap.ts';
@@ -45,6 +45,7 @@ export async function startEmulator(options: EmulatorOptions): Promise<{ url: st
     keyring,
     signer,
     workspace,
+    trustsProxy: () => false,
     sharedTokens: new TokenCache(),
     url: '',
     reposDir,

@@ -22,6 +22,8 @@ export interface Access {
   /** A path must pass every one of these. */
   paths: readonly PathLimits[];
   requireApproval: boolean;
+  /** Other users' names, in lower case. The branches under each are theirs alone to move. */
+  reserved?: readonly string[];
 }
 
 export const readOnly: Access = { read: true, push: false, branches: [], paths: [], requireApproval: false };
@@ -63,7 +65,12 @@ export function judgePushAccess(access: Access): Refusal[] {
 
 /** Every reason to refuse the push. One is enough to refuse all of it. */
 export function judgePush(access: Access, push: Push): Refusal[] {
-  if (!access.push || access.branches.length === 0) return judgePushAccess(access);
+  if (!access.push) return judgePushAccess(access);
+  const foreign = push.updates.flatMap(({ ref }) => {
+    const owner = branchOf(ref)?.split('/')[0]?.toLowerCase() ?? '';
+    return access.reserved?.includes(owner) ? [{ ref, reason: `branches under ${owner}/ belong to that user` }] : [];
+  });
+  if (foreign.length > 0 || access.branches.length === 0) return foreign;
 
   const allows = refMatcher(access.branches);
   const outside = push.updates.filter(({ ref }) => !allows(ref));

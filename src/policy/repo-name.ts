@@ -4,16 +4,16 @@ import { badInput } from '../support/errors.ts';
  * `owner/name`, or deeper for nested groups, without `.git` or stray slashes. Undefined for anything that a
  * forge could read as another path.
  */
-export function cleanRepoName(text: string): string | undefined {
+export function cleanRepoName(text: string, leastSegments = 2): string | undefined {
   const segments = text.split('/').filter(Boolean);
   const name = segments.join('/').replace(/\/?\.git$/i, '');
   const parts = name.split('/');
   const wellFormed = parts.every((part) => /^[\w.~+][\w.~+-]*$/.test(part) && !/^\.+$|\.git$/i.test(part));
-  return wellFormed && parts.length >= 2 && name.length <= 255 ? name : undefined;
+  return wellFormed && parts.length >= leastSegments && name.length <= 255 ? name : undefined;
 }
 
-export function parseRepoName(text: string): string {
-  const name = cleanRepoName(text);
+export function parseRepoName(text: string, leastSegments = 2): string {
+  const name = cleanRepoName(text, leastSegments);
   if (!name)
     throw badInput(
       `"${text.replace(/\/\/[^/]*@/, '//')}" is not a repository name`,

@@ -1,14 +1,16 @@
 import { randomUUID } from 'node:crypto';
+import { existsSync, readdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { join } from 'node:path';
+import { isAbsolute, join } from 'node:path';
 import type { HostedRepo } from '../../api/schemas.ts';
-import { git } from '../../git/run.ts';
+import { git, tryGit } from '../../git/run.ts';
+import { badInput } from '../../support/errors.ts';
 import { apiError } from '../api-error.ts';
 import type { Emulator } from '../context.ts';
 import { type Db, type HostedRepoRow, now } from './tables.ts';
 
-export const gitDirOf = (emulator: Emulator, repo: Pick<HostedRepoRow, 'id'>): string =>
-  join(emulator.reposDir, `${repo.id}.git`);
+export const gitDirOf = (emulator: Emulator, repo: Pick<HostedRepoRow, 'id' | 'path'>): string =>
+  repo.path ?? join(emulator.reposDir, `${repo.id}.git`);
 
 export function presentRepo(
   emulator: Emulator,
@@ -34,11 +36,15 @@ export async function getHostedRepo(db: Db, name: string, code = 'repo_not_found
 /** The folder comes first, so that a crash never leaves a record without one. */
 export async function createHostedRepo(
   emulator: Emulator,
-  fields: Pick<HostedRepoRow, 'name' | 'description' | 'default_branch'>,
+  fields: Pick<HostedRepoRow, 'name' | 'description' | 'path'> & { default_branch?: string | undefined },
 ): Promise<HostedRepoRow> {
-  const repo = { id: randomUUID(), ...fields, name_key: fields.name.toLowerCase(), created_at: now() };
-  const gitDir = gitDirOf(emulator, repo);
-  await git(['init', '--quiet', '--bare', '--template=', `--initial-branch=${repo.default_branch}`, gitDir]);
+  const taken = apiError(409, 'repo_name_taken', `the emulator already hosts ${fields.name}`);
+  if (await findHostedRepo(emulator.db, fields.name)) throw taken;
+  if (fields.path !== null && !isAbsolute(fields.path)) throw badInput('the path of a repo must be absolute');
+  const id = randomUUID();
+  const gitDir = gitDirOf(emulator, { id, path: fields.path });
+  const default_branch = await openOrInit(gitDir, fields.default_branch);
+  const repo = { id, ...fields, default_branch, name_key: fields.name.toLowerCase(), created_at: now() };
   const inserted = await emulator.db
     .insertInto('hosted_repos')
     .values(repo)
@@ -46,12 +52,30 @@ export async function createHostedRepo(
     .returning('id')
     .executeTakeFirst();
   if (inserted) return repo;
-  await rm(gitDir, { recursive: true });
-  throw apiError(409, 'repo_name_taken', `the emulator already hosts ${repo.name}`);
+  if (repo.path === null) await rm(gitDir, { recursive: true });
+  throw taken;
 }
 
-/** Without `purge` the git data stays on disk. */
+/** Returns the default branch. */
+async function openOrInit(gitDir: string, branch: string | undefined): Promise<string> {
+  if (!existsSync(gitDir) || readdirSync(gitDir).length === 0) {
+    await git(['init', '--quiet', '--bare', '--template=', `--initial-branch=${branch ?? 'main'}`, gitDir]);
+    return branch ?? 'main';
+  }
+  const options = { env: { GIT_DIR: gitDir } };
+  // A checkout's hooks and config may have been written by an agent.
+  if ((await tryGit(['config', '--bool', 'core.bare'], options)).stdout.trim() !== 'true') {
+    throw badInput(
+      `${gitDir} is not a bare git repository`,
+      'To copy from a checkout: x1 repo create NAME --from PATH',
+    );
+  }
+  if (branch) await git(['symbolic-ref', 'HEAD', `refs/heads/${branch}`], options);
+  return git(['symbolic-ref', '--short', 'HEAD'], options);
+}
+
+/** Without `purge` the git data stays on disk, as it always does at a path that an admin gave. */
 export async function deleteHostedRepo(emulator: Emulator, repo: HostedRepoRow, purge: boolean): Promise<void> {
   await emulator.db.deleteFrom('hosted_repos').where('id', '=', repo.id).execute();
-  if (purge) await rm(gitDirOf(emulator, repo), { recursive: true, force: true });
+  if (purge && repo.path === null) await rm(gitDirOf(emulator, repo), { recursive: true, force: true });
 }

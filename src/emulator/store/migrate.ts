@@ -4,10 +4,12 @@ import * as initial from './migrations/001-initial.ts';
 import * as mintedTokens from './migrations/002-minted-tokens.ts';
 import * as governance from './migrations/003-governance.ts';
 import * as audit from './migrations/004-audit.ts';
+import * as hostedAccess from './migrations/005-hosted-access.ts';
+import * as webhooks from './migrations/006-webhooks.ts';
 import type { Db } from './tables.ts';
 
 /** A database's version is the number of these that it has had. Add to the end; never change one that shipped. */
-const migrations = [initial, mintedTokens, governance, audit];
+const migrations = [initial, mintedTokens, governance, audit, hostedAccess, webhooks];
 
 /** Brings the database up to date in one transaction, so that a crash leaves the old version whole. */
 export async function migrate(db: Db): Promise<void> {

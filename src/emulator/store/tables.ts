@@ -1,6 +1,8 @@
 import type { Generated, Kysely } from 'kysely';
 import type { Role } from '../../policy/roles.ts';
 import type { AuditRow } from './audit-table.ts';
+import type { HostedTables } from './hosted-tables.ts';
+import type { WebhookTables } from './webhook-tables.ts';
 
 // Times are ISO 8601 text in UTC, and booleans 0 or 1.
 
@@ -105,6 +107,8 @@ export interface HostedRepoRow {
   id: string;
   name: string;
   name_key: string;
+  /** A bare repo elsewhere on the server, in place of that folder. */
+  path: string | null;
   description: string;
   default_branch: string;
   created_at: string;
@@ -145,7 +149,7 @@ export interface ApprovalRow {
   collected_at: string | null;
 }
 
-export interface Tables {
+export interface Tables extends HostedTables, WebhookTables {
   minted_tokens: MintedTokenRow;
   workspaces: WorkspaceRow & { policy_version: Generated<number> };
   policy_rules: { name: string /** JSON of `Rule`. */; rule: string };

@@ -1,0 +1,7 @@
+import { Hono } from 'hono';
+import type { Emulator } from '../context.ts';
+import type { Hosted } from './request.ts';
+
+export function aclAuditRoutes(_emulator: Emulator): Hono<Hosted> {
+  return new Hono<Hosted>();
+}

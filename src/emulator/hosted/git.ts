@@ -1,0 +1,67 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { JWTPayload } from 'jose';
+import { askForCredential, sendGitFailure, serveGit } from '../../gateway/gateway.ts';
+import type { Grant } from '../../gateway/grant.ts';
+import type { GitRoute } from '../../gateway/route.ts';
+import { readOnly } from '../../policy/access.ts';
+import { cleanRepoName, sameRepo } from '../../policy/repo-name.ts';
+import { sendText } from '../../support/server.ts';
+import { presentedToken } from '../../support/tokens.ts';
+import type { Emulator } from '../context.ts';
+import { attachmentsOf } from '../store/attachments.ts';
+import { findHostedRepo, listHostedRepos } from '../store/hosted-repos.ts';
+import { findSession, holderOf, isLive } from '../store/sessions.ts';
+import type { Db, HostedRepoRow } from '../store/tables.ts';
+import { findUser } from '../store/users.ts';
+import { type Caller, callerOfRequest, standingOf } from './caller.ts';
+import { hostedGrant } from './grant.ts';
+
+/** Serves the emulator's own repos over smart HTTP, through the same gateway that sidecars use. */
+export async function serveHostedGit(
+  emulator: Emulator,
+  request: IncomingMessage,
+  response: ServerResponse,
+  route: GitRoute,
+): Promise<void> {
+  try {
+    const claims = await emulator.signer.verify('hosted-git', presentedToken(request.headers.authorization) ?? '');
+    const caller = claims ? undefined : await callerOfRequest(emulator, request);
+    if (!claims && !caller) return askForCredential(response, 'this repo needs a token that is valid');
+    const repo = await repoAtPath(emulator.db, route.repoPath, caller);
+    if (!repo) return sendText(response, 404, 'x1: the emulator hosts no such repo\n');
+    const grant = caller ? await callerGrant(emulator, caller, repo) : await sidecarGrant(emulator, claims ?? {}, repo);
+    if (!grant) return askForCredential(response, 'the session of this token has ended');
+    await serveGit(request, response, route, async () => grant);
+  } catch (error) {
+    sendGitFailure(response, route, error);
+  }
+}
+
+/** `/repo` stands for the token's own repo, whatever its name. */
+export async function repoAtPath(db: Db, path: string, caller: Caller | undefined): Promise<HostedRepoRow | undefined> {
+  const name = cleanRepoName(path, 1) ?? '';
+  const repoId = caller?.bounds?.repoId;
+  return name === 'repo' && repoId
+    ? (await listHostedRepos(db)).find(({ id }) => id === repoId)
+    : findHostedRepo(db, name);
+}
+
+export async function callerGrant(emulator: Emulator, caller: Caller, repo: HostedRepoRow): Promise<Grant> {
+  return hostedGrant(emulator, repo, (await standingOf(emulator.db, caller, repo)).access, caller);
+}
+
+async function sidecarGrant(emulator: Emulator, claims: JWTPayload, repo: HostedRepoRow): Promise<Grant | undefined> {
+  const { db } = emulator;
+  let read = typeof claims.repo !== 'string' || sameRepo(claims.repo, repo.name);
+  let push = claims.access === 'write';
+  const session = typeof claims.sid === 'string' ? await findSession(db, claims.sid) : undefined;
+  if (claims.sid !== undefined && !(session && isLive(session))) return undefined;
+  if (session) {
+    // The token may be in an agent's hands, so it gives no more than the attachment does now.
+    const [attached] = await attachmentsOf(db, holderOf(session), repo.name);
+    read &&= attached !== undefined;
+    push &&= attached?.allow_push ?? false;
+  }
+  const user = session && (await findUser(db, session.user_id));
+  return hostedGrant(emulator, repo, { ...readOnly, read, push: read && push }, { user, viaSidecar: true });
+}

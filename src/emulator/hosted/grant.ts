@@ -1,0 +1,44 @@
+import type { GitEvent, Grant } from '../../gateway/grant.ts';
+import { localUpstream } from '../../gateway/local-upstream.ts';
+import type { Access } from '../../policy/access.ts';
+import type { Emulator } from '../context.ts';
+import { appendAudit } from '../store/audit.ts';
+import { gitDirOf } from '../store/hosted-repos.ts';
+import type { HostedRepoRow, UserRow } from '../store/tables.ts';
+
+export interface Visitor {
+  /** Absent for a sidecar that belongs to no session. */
+  user: UserRow | undefined;
+  /** A sidecar keeps its own record. */
+  viaSidecar?: boolean;
+}
+
+/** The same kind of grant that a session has, so that hosted repos share its gateway and views. No policy applies. */
+export function hostedGrant(
+  emulator: Emulator,
+  repo: HostedRepoRow,
+  access: Access,
+  { user, viaSidecar }: Visitor,
+): Grant {
+  const gitDir = gitDirOf(emulator, repo);
+  const record = async ({ type, payload }: GitEvent): Promise<void> => {
+    if (viaSidecar) return;
+    await appendAudit(emulator.db, {
+      actor_type: 'user',
+      actor_id: user?.id,
+      action: type,
+      resource_type: 'git',
+      resource_id: repo.name,
+      details: payload,
+    });
+  };
+  return {
+    repo: repo.name,
+    access,
+    origin: { id: repo.id, gitDir },
+    upstream: localUpstream(gitDir),
+    adviceFor: () =>
+      `To allow it, an admin runs \`x1 acl set ${user?.username ?? 'USER'} --repo ${repo.name}\`, and mints a token with git:write.`,
+    record,
+  };
+}

@@ -1,0 +1,3 @@
+export interface WebhookTables {
+  webhooks: { id: string };
+}
