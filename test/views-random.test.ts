@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { setUpPathRules } from './support/path-rules.js';
-import { filesOf, gitIn, only, RandomHistory } from './support/random-history.js';
+import { filesOf, gitIn, only, overlap, RandomHistory } from './support/random-history.js';
 import { World } from './support/world.js';
 
 const world = new World();
@@ -70,10 +70,12 @@ test.each(seeds)('history %i: a view holds nothing hidden, and pushes leave hidd
   };
   for (const branch of runs ? branches : branches.slice(-1)) {
     const [oldTip, before] = [repo.git('rev-parse', branch), hiddenOn(branch)];
-    // A file may not take the place of a folder that leads to hidden paths.
+    // A file in the place of a folder that leads to hidden paths may be neither made nor removed.
+    const inTheWay = ['lib', 'src'].filter((path) => filesOf(clone.dir, branch).has(path));
     const writable = (path) =>
       visible(path) &&
       !['lib', 'src'].includes(path) &&
+      !inTheWay.some((file) => overlap(file, path)) &&
       ![...before.keys()].some((other) => other.startsWith(`${path}/`));
     const step = (parent) => history.commit(branch, [parent], history.edited(parent.files, writable));
     const [left, right] = [step(step(tipOf(branch))), step(tipOf(branch))];
