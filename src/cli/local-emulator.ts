@@ -2,13 +2,14 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ApiClient, type Connection } from '../api/client.ts';
 import { emulatorDir, readAddress } from '../emulator/address.ts';
-import { codeOf, failed } from '../support/errors.ts';
+import { badInput, codeOf, failed } from '../support/errors.ts';
 import { isAlive, sendSignal } from '../support/processes.ts';
 
 const START_TIMEOUT_MS = 30_000;
 const STOP_TIMEOUT_MS = 15_000;
 
 export interface LocalEmulator {
+  /** The public address, if it has one. `api` always goes over loopback. */
   url: string;
   pid: number;
   /** Signed in as the workspace's owner. */
@@ -19,11 +20,11 @@ type Overrides = Pick<Connection, 'beforeWrite'>;
 
 /** The emulator of this X1_HOME, if it answers. An address left by a crash counts for nothing. */
 export async function findEmulator(overrides: Overrides = {}): Promise<LocalEmulator | undefined> {
-  const { url, pid, token, workspace } = readAddress() ?? {};
+  const { url, public_url, pid, token, workspace } = readAddress() ?? {};
   if (!url || !pid || !isAlive(pid)) return undefined;
   const api = new ApiClient({ url, workspace, credentials: { authorization: `Bearer ${token}` }, ...overrides });
   const answer = await api.capabilities().catch(() => undefined);
-  return answer?.pid === pid ? { url, pid, api } : undefined;
+  return answer?.pid === pid ? { url: public_url ?? url, pid, api } : undefined;
 }
 
 /** Of several commands that start it at once, one wins its lock and the others wait for that one. */
@@ -49,6 +50,18 @@ export async function ensureEmulator(
       if (codeOf(error) !== 'already_running') throw error;
     }
   }
+}
+
+/** Settings take effect only at a start, so they are refused where one is running already. */
+export async function startEmulatorWith(cli: string, args: string[], port: number | undefined): Promise<LocalEmulator> {
+  const earlier = await findEmulator();
+  const emulator = earlier ?? (await ensureEmulator(cli, { args }));
+  const otherPort =
+    port && !args.some((arg) => arg.startsWith('--public-url')) && Number(new URL(emulator.url).port) !== port;
+  if (otherPort || (earlier && args.some((arg) => !arg.startsWith('--port')))) {
+    throw badInput(`the emulator is already running at ${emulator.url}`, 'Stop it first: x1 emulator stop');
+  }
+  return emulator;
 }
 
 /** False when it was not running. */

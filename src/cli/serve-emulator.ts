@@ -2,18 +2,28 @@ import { startEmulator } from '../emulator/server.ts';
 import { codeOf, failed, messageOf } from '../support/errors.ts';
 import { shutdownSignal } from '../support/processes.ts';
 import { announceReady } from './background.ts';
+import type { EmulatorFlags } from './emulator-flags.ts';
+import { readTextFile } from './input.ts';
 import { loadSecret, saveSecret } from './keychain.ts';
 import { warn } from './output.ts';
 
 const KEY_NAME = 'emulator-key';
 
 /** Runs the emulator in this process until it is told to stop. */
-export async function serveEmulator(port: number | undefined, onListening: (url: string) => void): Promise<void> {
+export async function serveEmulator(flags: EmulatorFlags, onListening: (url: string) => void): Promise<void> {
   process.umask(0o077);
   const stop = shutdownSignal();
-  const emulator = await announceReady(() =>
-    startEmulator({ port, loadKeys, internalToken: process.env.API_INTERNAL_TOKEN || undefined }),
-  );
+  const emulator = await announceReady(async () => {
+    const { port, host, 'tls-cert': cert, 'tls-key': key } = flags;
+    const tls = cert && key ? { cert: await readTextFile(cert), key: await readTextFile(key) } : undefined;
+    return startEmulator({
+      port,
+      loadKeys,
+      internalToken: process.env.API_INTERNAL_TOKEN || undefined,
+      exposure: { host, tls, publicUrl: flags['public-url'], trustedProxies: flags['trust-proxy'] ?? [] },
+      allowPrivateWebhooks: flags['allow-private-webhooks'] || process.env.X1_ALLOW_PRIVATE_WEBHOOKS === '1',
+    });
+  });
   onListening(emulator.url);
   await stop;
   await emulator.close();

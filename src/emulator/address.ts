@@ -5,6 +5,8 @@ import { stateDir } from '../support/home.ts';
 /** How commands on this machine find the emulator, and sign in to it as its owner. */
 export interface EmulatorAddress {
   url: string;
+  /** Where other machines reach it, if they can. */
+  public_url?: string | undefined;
   workspace: string;
   /** Both absent once it has stopped. The URL stays, so that the next start can take the same port. */
   pid?: number;

@@ -12,6 +12,8 @@ export interface Emulator {
   sharedTokens: TokenCache;
   /** Whether a request from this address may say who it is in X-Auth-* headers. */
   trustsProxy(address: string | undefined): boolean;
+  webhooksMayBePrivate: boolean;
+  /** The public address, if it has one. */
   url: string;
   reposDir: string;
   /** API_INTERNAL_TOKEN, with which a sidecar that x1 did not start can ask for credentials. */

@@ -8,6 +8,7 @@ import { type Listener, listen, type RequestHandler } from '../support/server.ts
 import { emulatorDir, readAddress, writeAddress } from './address.ts';
 import { emulatorApp } from './app.ts';
 import type { Emulator } from './context.ts';
+import { type Exposure, isExposed, listenPublicly, proxyMatcher } from './exposure.ts';
 import { serveHostedGit } from './hosted/git.ts';
 import { Keyring } from './keyring.ts';
 import { Revoker } from './revoker.ts';
@@ -25,6 +26,8 @@ export interface EmulatorOptions {
   /** The keyring's text. Called once this process is known to be the only emulator, so it may create one. */
   loadKeys(generate: () => string): Promise<string>;
   internalToken: string | undefined;
+  exposure: Exposure;
+  allowPrivateWebhooks: boolean;
 }
 
 export async function startEmulator(options: EmulatorOptions): Promise<{ url: string; close(): Promise<void> }> {
@@ -45,7 +48,8 @@ export async function startEmulator(options: EmulatorOptions): Promise<{ url: st
     keyring,
     signer,
     workspace,
-    trustsProxy: () => false,
+    trustsProxy: proxyMatcher(options.exposure.trustedProxies),
+    webhooksMayBePrivate: options.allowPrivateWebhooks,
     sharedTokens: new TokenCache(),
     url: '',
     reposDir,
@@ -53,19 +57,28 @@ export async function startEmulator(options: EmulatorOptions): Promise<{ url: st
   };
   const revoker = new Revoker(emulator);
   const serveJson = getRequestListener(emulatorApp(emulator, revoker).fetch);
-  const listener = await listenOn(options.port, (request, response) => {
+  const handle: RequestHandler = (request, response) => {
     const route = parseGitRoute(request);
     return route ? serveHostedGit(emulator, request, response, route) : serveJson(request, response);
-  });
-  emulator.url = listener.url;
+  };
+  const outer = isExposed(options.exposure)
+    ? await listenPublicly(options.port ?? 0, handle, options.exposure)
+    : undefined;
+  const listener = await listenOn(outer ? undefined : options.port, handle);
+  emulator.url = (outer ?? listener).url;
   void revoker.sweep();
 
   const address = { url: listener.url, workspace: workspace.slug };
-  writeAddress({ ...address, pid: process.pid, token: await signer.sign('api', { sub: ownerId, boot: signer.boot }) });
+  writeAddress({
+    ...address,
+    public_url: outer?.url,
+    pid: process.pid,
+    token: await signer.sign('api', { sub: ownerId, boot: signer.boot }),
+  });
   return {
-    url: listener.url,
+    url: emulator.url,
     async close() {
-      await listener.close(DRAIN_MS);
+      await Promise.all([listener.close(DRAIN_MS), outer?.close(DRAIN_MS)]);
       await revoker.stop();
       await db.destroy();
       writeAddress(address);

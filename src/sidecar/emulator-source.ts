@@ -6,6 +6,7 @@ import { ruleSchema } from '../api/rule-schema.ts';
 import {
   type GitCredential,
   gitCredentialSchema,
+  HOSTED,
   okSchema,
   type SessionPlace,
   type SessionRepo,
@@ -39,6 +40,8 @@ export class EmulatorSource implements SessionSource {
       );
     });
     const withKind = (repo: SessionRepo): SessionRepo => {
+      // Hosted repos are reached the way the API is, which on its own machine is not the public address.
+      if (repo.forge_kind === HOSTED) return { ...repo, forge_url: this.api.connection.url };
       const own = this.ownCredentials.get(repo.repo_full_name);
       return own ? { ...repo, forge: undefined, forge_kind: own.kind } : repo;
     };
@@ -53,7 +56,8 @@ export class EmulatorSource implements SessionSource {
       repo: repo.repo_full_name,
       access,
     };
-    return this.api.get('/api/internal/git-credential', gitCredentialSchema, query);
+    const credential = await this.api.get('/api/internal/git-credential', gitCredentialSchema, query);
+    return repo.forge_kind === HOSTED ? { ...credential, forge_url: repo.forge_url } : credential;
   }
 
   async rules(): Promise<Rule[]> {

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { codeOf, messageOf, X1Error } from './errors.ts';
 import { isLoopback } from './loopback.ts';
@@ -16,16 +16,21 @@ export interface Listener {
 export interface ListenOptions {
   /** Loopback by default. */
   address?: string | undefined;
+  tls?: { cert: string; key: string } | undefined;
   /** Which Host names are served. Loopback's by default, which keeps web pages out (DNS rebinding). */
   acceptsHost?: ((hostname: string) => boolean) | undefined;
 }
 
 export async function listen(port: number, handle: RequestHandler, options: ListenOptions = {}): Promise<Listener> {
-  const { address = '127.0.0.1', acceptsHost = isLoopback } = options;
+  const { address = '127.0.0.1', acceptsHost = isLoopback, tls } = options;
   let closing = false;
   // No limit on a whole request, since a large push takes as long as it takes. Git builds a pack between
   // two requests on one connection, so idle connections are kept for long.
-  const server = createServer({ requestTimeout: 0, keepAliveTimeout: 120_000 }, (request, response) => {
+  const settings = { requestTimeout: 0, keepAliveTimeout: 120_000 };
+  const server: Server = tls
+    ? (await import('node:https')).createServer({ ...settings, ...tls })
+    : createServer(settings);
+  server.on('request', (request, response) => {
     response.once('finish', () => closing && setImmediate(() => server.closeIdleConnections()));
     if (!acceptsHost((request.headers.host ?? '').toLowerCase().replace(/:\d+$/, ''))) {
       sendJson(response, 421, { error: 'host_not_allowed' });
