@@ -5,6 +5,7 @@ import type { Emulator } from '../context.ts';
 import { appendAudit } from '../store/audit.ts';
 import { gitDirOf } from '../store/hosted-repos.ts';
 import type { HostedRepoRow, UserRow } from '../store/tables.ts';
+import { pushPublisher } from './webhook-events.ts';
 
 export interface Visitor {
   /** Absent for a sidecar that belongs to no session. */
@@ -21,7 +22,9 @@ export function hostedGrant(
   { user, viaSidecar }: Visitor,
 ): Grant {
   const gitDir = gitDirOf(emulator, repo);
+  const publishPush = pushPublisher(emulator, repo, user?.username ?? null);
   const record = async ({ type, payload }: GitEvent): Promise<void> => {
+    await publishPush({ type, payload });
     if (viaSidecar) return;
     await appendAudit(emulator.db, {
       actor_type: 'user',

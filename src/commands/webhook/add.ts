@@ -1,0 +1,32 @@
+import { Flags } from '@oclif/core';
+import { addWebhook } from '../../api/webhooks.ts';
+import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { connect } from '../../cli/connect.ts';
+import { requiredArg } from '../../cli/flags.ts';
+import { readSecret } from '../../cli/input.ts';
+import { say } from '../../cli/output.ts';
+
+export default class WebhookAdd extends BaseCommand {
+  static override summary = 'Register a webhook';
+  static override description =
+    'It hears of the pushes, branches and notes that you can see. Adding a URL again replaces its secret.';
+  static override examples = [
+    'x1 webhook add https://hooks.example.com/on-push --repo workspace --secret-stdin < secret.txt',
+  ];
+  static override args = { url: requiredArg('Where to post events') };
+  static override flags = {
+    repo: Flags.string({ summary: 'The hosted repo; by default the only one', helpValue: 'NAME' }),
+    'secret-stdin': Flags.boolean({ summary: 'Read the signing secret from stdin, or ask for it on a terminal' }),
+    ...jsonFlag,
+  };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(WebhookAdd);
+    const secret = flags['secret-stdin'] ? await readSecret('secret') : undefined;
+    const webhook = await addWebhook(await connect(this.installation), { url: args.url, repo: flags.repo, secret });
+    this.report(flags, webhook, () => {
+      say(`Added a webhook to ${webhook.repo}.`);
+      if (!secret) say('Its deliveries are not signed. To sign them, add it again with --secret-stdin.');
+    });
+  }
+}

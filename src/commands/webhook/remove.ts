@@ -1,0 +1,22 @@
+import { Flags } from '@oclif/core';
+import { removeWebhook } from '../../api/webhooks.ts';
+import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { connect } from '../../cli/connect.ts';
+import { requiredArg } from '../../cli/flags.ts';
+import { say } from '../../cli/output.ts';
+
+export default class WebhookRemove extends BaseCommand {
+  static override summary = 'Remove a webhook and its deliveries';
+  static override examples = ['x1 webhook remove https://hooks.example.com/on-push --repo workspace'];
+  static override args = { url: requiredArg("The webhook's URL") };
+  static override flags = {
+    repo: Flags.string({ summary: 'The hosted repo; by default the only one', helpValue: 'NAME' }),
+    ...jsonFlag,
+  };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(WebhookRemove);
+    await removeWebhook(await connect(this.installation), args.url, flags.repo);
+    this.report(flags, { url: args.url }, () => say('Removed the webhook.'));
+  }
+}
