@@ -22,20 +22,37 @@ export async function getHostedRepo(api: ApiClient, name: string): Promise<Hoste
   return (await api.get(repoPath(name), oneRepo)).repo;
 }
 
+/** The repo that is meant when none is named. */
+export async function onlyHostedRepo(api: ApiClient): Promise<HostedRepo> {
+  const [repo, other] = await allPages(api, '/api/repos', 'repos', hostedRepoSchema, {}, 2);
+  if (!repo) throw badInput('there is no hosted repo', 'Create one with `x1 repo create`.');
+  if (other) throw badInput('there are several hosted repos', 'Name one with --repo. See `x1 repo list`.');
+  return repo;
+}
+
+export async function deleteHostedRepo(api: ApiClient, name: string, purge = false): Promise<HostedRepo> {
+  const repo = await getHostedRepo(api, name);
+  await api.call('DELETE', `${repoPath(repo.name)}?purge=${purge}`, okSchema);
+  return repo;
+}
+
 export interface NewRepo {
   name: string;
   description?: string | undefined;
   defaultBranch?: string | undefined;
   /** A local repository whose branches and tags it starts with. */
   from?: string | undefined;
+  /** Where the bare repository is, on the server. */
+  path?: string | undefined;
 }
 
-/** The history is pushed from here, so the server never reads a path on a caller's behalf. */
+/** The history is pushed from here, so the server never reads `from` on a caller's behalf. */
 export async function createHostedRepo(api: ApiClient, options: NewRepo): Promise<HostedRepo> {
   const source = options.from === undefined ? undefined : await inspectSource(resolve(options.from));
   const { repo } = await api.call('POST', '/api/repos', oneRepo, {
     name: parseRepoName(options.name, 1),
     description: options.description,
+    path: options.path,
     default_branch: options.defaultBranch ?? source?.head,
   });
   if (!source?.hasRefs) return repo;

@@ -3,6 +3,7 @@ import { matchedRoutes } from 'hono/route';
 import { limitKeys } from '../policy/limits.ts';
 import { actorOf } from './audit-actor.ts';
 import { actionOf } from './audit-names.ts';
+import { subjectOf } from './audit-subject.ts';
 import type { SignedIn } from './auth.ts';
 import type { Emulator } from './context.ts';
 import { appendAudit } from './store/audit.ts';
@@ -32,6 +33,7 @@ const recordedFields = new Set<string>([
     'permissions',
   ],
   ...['provider', 'scope', 'scopes', 'events', 'expires_at'],
+  ...['paths_read', 'paths_write', 'deny', 'ttl', 'label'],
 ]);
 
 type Fields = Record<string, unknown>;
@@ -67,11 +69,11 @@ async function fieldsOf(message: { text(): Promise<string> }): Promise<Fields> {
   }
 }
 
-/** The id of what a request made. A field named like its type may be the secret itself, so only `id` is read. */
+/** The id of what a request made. A field named like its type may be the secret itself, so only its id is read. */
 async function createdId(c: Context, type: string): Promise<unknown> {
   if (c.res.status !== 201) return undefined;
   const made = (await fieldsOf(c.res.clone()))[type];
-  return isFields(made) ? made.id : undefined;
+  return isFields(made) ? (made.id ?? made.jti) : undefined;
 }
 
 /** Records each change that a user made or was refused, so that a new route is audited without asking for it. */
@@ -80,6 +82,8 @@ export function auditChanges({ db }: Emulator): MiddlewareHandler<SignedIn> {
     if (c.req.method === 'GET') return next();
     // The socket forgets its address once the caller hangs up.
     const actor = actorOf(c);
+    // Asked first, since a deletion takes the answer with it.
+    const subject = await subjectOf(db, c, () => fieldsOf(c.req));
     await next();
     if (!c.res.ok && c.res.status !== 403) return;
     const routes = matchedRoutes(c);
@@ -111,6 +115,7 @@ export function auditChanges({ db }: Emulator): MiddlewareHandler<SignedIn> {
       resource_id: resource?.toString().slice(0, MAX_TEXT),
       details: {
         ...body,
+        ...(recordable(subject) as Fields),
         agent_id: agentId ?? body.agent_id,
         id: created,
         request: `${c.req.method} ${c.req.path.slice(0, MAX_TEXT)}`,

@@ -7,10 +7,19 @@ import { say } from '../../cli/output.ts';
 
 export default class RepoCreate extends BaseCommand {
   static override summary = 'Host a new repository in the emulator';
-  static override examples = ['x1 repo create acme/app', 'x1 repo create acme/app --from ~/src/app'];
-  static override args = { repo: requiredArg('OWNER/NAME') };
+  static override examples = [
+    'x1 repo create acme/app',
+    'x1 repo create acme/app --from ~/src/app',
+    'x1 repo create workspace --path /srv/git/workspace.git',
+  ];
+  static override args = { repo: requiredArg('NAME or OWNER/NAME') };
   static override flags = {
     from: Flags.string({ summary: "Start with this local repository's branches and tags", helpValue: 'PATH' }),
+    path: Flags.string({
+      summary: 'Serve the bare repository at this absolute path on the server, or create one there',
+      helpValue: 'PATH',
+      exclusive: ['from'],
+    }),
     'default-branch': Flags.string({
       summary: 'By default the current branch of --from, or main',
       helpValue: 'BRANCH',
@@ -21,10 +30,11 @@ export default class RepoCreate extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(RepoCreate);
-    const { from, description } = flags;
+    const { from, path, description } = flags;
     const repo = await createHostedRepo(await connect(this.installation), {
       name: args.repo,
       from,
+      path,
       description,
       defaultBranch: flags['default-branch'],
     });

@@ -1,0 +1,19 @@
+import { removeAcl } from '../../api/acls.ts';
+import { aclRepoFlag } from '../../cli/access-flags.ts';
+import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { connectToRepos } from '../../cli/connect-repos.ts';
+import { requiredArg } from '../../cli/flags.ts';
+import { say } from '../../cli/output.ts';
+
+export default class AclRemove extends BaseCommand {
+  static override summary = "Remove a user's ACL from a hosted repo";
+  static override examples = ['x1 acl remove agent-alpha --repo workspace'];
+  static override args = { user: requiredArg('The user') };
+  static override flags = { ...aclRepoFlag, ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(AclRemove);
+    const acl = await removeAcl(await connectToRepos(this.installation), args.user, flags.repo);
+    this.report(flags, acl, () => say(`Removed the ACL of ${acl.username} on ${acl.repo}`));
+  }
+}

@@ -1,0 +1,24 @@
+import { setAcl } from '../../api/acls.ts';
+import { accessFlags, accessFrom, aclRepoFlag } from '../../cli/access-flags.ts';
+import { printAcl } from '../../cli/acl-output.ts';
+import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { connectToRepos } from '../../cli/connect-repos.ts';
+import { requiredArg } from '../../cli/flags.ts';
+
+export default class AclSet extends BaseCommand {
+  static override summary = 'Set what a user may read and write in a hosted repo';
+  static override description =
+    "This replaces the user's whole ACL on the repo. Tokens lose at once what it takes away; to use paths that it adds, mint a new one.";
+  static override examples = [
+    'x1 acl set agent-alpha --repo workspace --preset agent',
+    "x1 acl set writer --read-path '**' --write-path 'docs/**' --deny-path 'secrets/**'",
+  ];
+  static override args = { user: requiredArg('The user') };
+  static override flags = { ...aclRepoFlag, ...accessFlags, ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(AclSet);
+    const acl = await setAcl(await connectToRepos(this.installation), args.user, flags.repo, accessFrom(flags));
+    this.report(flags, acl, () => printAcl(acl));
+  }
+}

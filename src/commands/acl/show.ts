@@ -1,0 +1,19 @@
+import { getAcl } from '../../api/acls.ts';
+import { aclRepoFlag } from '../../cli/access-flags.ts';
+import { printAcl } from '../../cli/acl-output.ts';
+import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { connectToRepos } from '../../cli/connect-repos.ts';
+import { requiredArg } from '../../cli/flags.ts';
+
+export default class AclShow extends BaseCommand {
+  static override summary = "Show a user's ACL on a hosted repo";
+  static override examples = ['x1 acl show agent-alpha --repo workspace'];
+  static override args = { user: requiredArg('The user') };
+  static override flags = { ...aclRepoFlag, ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(AclShow);
+    const acl = await getAcl(await connectToRepos(this.installation), args.user, flags.repo);
+    this.report(flags, acl, () => printAcl(acl));
+  }
+}
