@@ -10,6 +10,7 @@ import { emulatorApp } from './app.ts';
 import type { Emulator } from './context.ts';
 import { type Exposure, isExposed, listenPublicly, proxyMatcher } from './exposure.ts';
 import { serveHostedGit } from './hosted/git.ts';
+import { startWebhookWorker } from './hosted/webhook-worker.ts';
 import { Keyring } from './keyring.ts';
 import { Revoker } from './revoker.ts';
 import { bootstrap } from './store/bootstrap.ts';
@@ -67,6 +68,7 @@ export async function startEmulator(options: EmulatorOptions): Promise<{ url: st
   const listener = await listenOn(outer ? undefined : options.port, handle);
   emulator.url = (outer ?? listener).url;
   void revoker.sweep();
+  const webhooks = startWebhookWorker(emulator, { allowPrivate: emulator.webhooksMayBePrivate });
 
   const address = { url: listener.url, workspace: workspace.slug };
   writeAddress({
@@ -79,7 +81,7 @@ export async function startEmulator(options: EmulatorOptions): Promise<{ url: st
     url: emulator.url,
     async close() {
       await Promise.all([listener.close(DRAIN_MS), outer?.close(DRAIN_MS)]);
-      await revoker.stop();
+      await Promise.all([revoker.stop(), webhooks.stop()]);
       await db.destroy();
       writeAddress(address);
       lock.release();
