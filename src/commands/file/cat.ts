@@ -1,0 +1,24 @@
+import { pipeline } from 'node:stream/promises';
+import { openFile } from '../../api/content.ts';
+import { BaseCommand } from '../../cli/base-command.ts';
+import { clientFor, currentSignIn } from '../../cli/connect.ts';
+import { placeFlags } from '../../cli/content-input.ts';
+import { requiredArg } from '../../cli/flags.ts';
+
+export default class FileCat extends BaseCommand {
+  static override summary = 'Print a file of a hosted repo, byte for byte';
+  static override examples = [
+    'x1 file cat shared/config.yaml --repo workspace',
+    'x1 file cat logo.png --ref v1.0 > logo.png',
+  ];
+  static override args = { path: requiredArg("The file's path from the top of the repo") };
+  static override flags = placeFlags;
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(FileCat);
+    const api = clientFor(await currentSignIn(this.installation));
+    await pipeline(await openFile(api, { repo: flags.repo, ref: flags.ref }, args.path), process.stdout, {
+      end: false,
+    });
+  }
+}

@@ -1,0 +1,24 @@
+import { changeNote } from '../../api/content.ts';
+import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { clientFor, currentSignIn } from '../../cli/connect.ts';
+import { noteArgs, noteText, repoFlag } from '../../cli/content-input.ts';
+import { say } from '../../cli/output.ts';
+
+export default class NoteAppend extends BaseCommand {
+  static override summary = "Add a line to a commit's note";
+  static override examples = ['x1 note append 3f2a9c1 "tests passed" --repo workspace'];
+  static override args = noteArgs;
+  static override flags = { ...repoFlag, ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(NoteAppend);
+    const api = clientFor(await currentSignIn(this.installation));
+    const result = await changeNote(api, {
+      action: 'append',
+      repo: flags.repo,
+      sha: args.commit,
+      note: await noteText(args.text),
+    });
+    this.report(flags, result, () => say(`Appended to the note of ${result.sha.slice(0, 12)}.`));
+  }
+}

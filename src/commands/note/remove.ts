@@ -1,0 +1,19 @@
+import { changeNote } from '../../api/content.ts';
+import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { clientFor, currentSignIn } from '../../cli/connect.ts';
+import { commitArg, repoFlag } from '../../cli/content-input.ts';
+import { say } from '../../cli/output.ts';
+
+export default class NoteRemove extends BaseCommand {
+  static override summary = "Remove a commit's note";
+  static override examples = ['x1 note remove 3f2a9c1 --repo workspace'];
+  static override args = commitArg;
+  static override flags = { ...repoFlag, ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(NoteRemove);
+    const api = clientFor(await currentSignIn(this.installation));
+    const result = await changeNote(api, { action: 'remove', repo: flags.repo, sha: args.commit });
+    this.report(flags, result, () => say(`Removed the note of ${result.sha.slice(0, 12)}.`));
+  }
+}

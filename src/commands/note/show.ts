@@ -1,0 +1,19 @@
+import { getNote } from '../../api/content.ts';
+import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { clientFor, currentSignIn } from '../../cli/connect.ts';
+import { commitArg, repoFlag } from '../../cli/content-input.ts';
+import { print } from '../../cli/output.ts';
+
+export default class NoteShow extends BaseCommand {
+  static override summary = "Print a commit's note";
+  static override examples = ['x1 note show 3f2a9c1 --repo workspace'];
+  static override args = commitArg;
+  static override flags = { ...repoFlag, ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(NoteShow);
+    const api = clientFor(await currentSignIn(this.installation));
+    const result = await getNote(api, flags.repo, args.commit);
+    this.report(flags, result, () => print(result.note ?? ''));
+  }
+}
