@@ -4,7 +4,13 @@
 _x1_describe() {
   commands='' flags='' arguments=()
   case $1 in
-    'x1') commands='agent approval attachment audit auth credential demo doctor emulator forge identity policy pr profile repo run secret session setup-git sidecar user' flags='--version -h --help' ;;
+    'x1') commands='acl agent approval attachment audit auth credential demo doctor emulator file forge identity note policy pr profile repo run secret session setup-git sidecar ssh token user webhook' flags='--version -h --help' ;;
+    'x1 acl') commands='audit list remove set show' flags='-h --help' ;;
+    'x1 acl audit') flags='--user --repo --limit --json -h --help' ;;
+    'x1 acl list') flags='--repo --json -h --help' ;;
+    'x1 acl remove') flags='--repo --json -h --help' arguments=('text') ;;
+    'x1 acl set') flags='--repo --preset --read-path --write-path --deny-path --scope --json -h --help' arguments=('text') ;;
+    'x1 acl show') flags='--repo --json -h --help' arguments=('text') ;;
     'x1 agent') commands='create delete list' flags='-h --help' ;;
     'x1 agent create') flags='--name --runtime --json -h --help' arguments=('text') ;;
     'x1 agent delete') flags='--json -h --help' arguments=('text') ;;
@@ -37,9 +43,13 @@ _x1_describe() {
     'x1 demo') flags='-h --help' ;;
     'x1 doctor') flags='--json -h --help' ;;
     'x1 emulator') commands='start status stop' flags='-h --help' ;;
-    'x1 emulator start') flags='--port --foreground --json -h --help' ;;
+    'x1 emulator start') flags='--port --host --tls-cert --tls-key --public-url --trust-proxy --allow-private-webhooks --foreground --json -h --help' ;;
     'x1 emulator status') flags='--json -h --help' ;;
     'x1 emulator stop') flags='--json -h --help' ;;
+    'x1 file') commands='cat list log' flags='-h --help' ;;
+    'x1 file cat') flags='--repo --ref -h --help' arguments=('file') ;;
+    'x1 file list') flags='--repo --ref --json -h --help' arguments=('text') ;;
+    'x1 file log') flags='--repo --ref --limit --expect-head --json -h --help' ;;
     'x1 forge') commands='add list remove repos' flags='-h --help' ;;
     'x1 forge add') flags='--kind --url --token-stdin --password-stdin --username --app-id --private-key --client-id --no-mint --replace --json -h --help' arguments=('text') ;;
     'x1 forge list') flags='--json -h --help' ;;
@@ -51,6 +61,11 @@ _x1_describe() {
     'x1 identity env') flags='--shell --json -h --help' ;;
     'x1 identity set') flags='--name --email --github --host --git --json -h --help' ;;
     'x1 identity show') flags='--json -h --help' ;;
+    'x1 note') commands='add append remove show' flags='-h --help' ;;
+    'x1 note add') flags='--repo --json -h --help' arguments=('text' 'text') ;;
+    'x1 note append') flags='--repo --json -h --help' arguments=('text' 'text') ;;
+    'x1 note remove') flags='--repo --json -h --help' arguments=('text') ;;
+    'x1 note show') flags='--repo --json -h --help' arguments=('text') ;;
     'x1 policy') commands='apply check export hook lint list remove' flags='-h --help' ;;
     'x1 policy apply') flags='--dry-run --prune --json -h --help' arguments=('file') ;;
     'x1 policy check') flags='--set --tool --role --file --push --agent --allow-push --no-allow-push --allow-branch --read-only-path --write-path --read-path --deny-path --require-approval --no-require-approval --json -h --help' arguments=('text' 'text') ;;
@@ -71,9 +86,11 @@ _x1_describe() {
     'x1 profile list') flags='--json -h --help' ;;
     'x1 profile remove') flags='--json -h --help' arguments=('text') ;;
     'x1 profile use') flags='--json -h --help' arguments=('text') ;;
-    'x1 repo') commands='create list' flags='-h --help' ;;
-    'x1 repo create') flags='--from --default-branch --description --json -h --help' arguments=('text') ;;
+    'x1 repo') commands='create delete list show' flags='-h --help' ;;
+    'x1 repo create') flags='--from --path --default-branch --description --json -h --help' arguments=('text') ;;
+    'x1 repo delete') flags='--purge --json -h --help' arguments=('text') ;;
     'x1 repo list') flags='--json -h --help' ;;
+    'x1 repo show') flags='--json -h --help' arguments=('text') ;;
     'x1 run') flags='--agent --repo --forge --branch --mount-path --dir --credentials --refresh --approval-wait --secret --project --environment --allow-push --no-allow-push --allow-branch --read-only-path --write-path --read-path --deny-path --require-approval --no-require-approval --timeout -h --help' ;;
     'x1 secret') commands='delete list rekey rotate set' flags='-h --help' ;;
     'x1 secret delete') flags='--project --environment --json -h --help' arguments=('text') ;;
@@ -91,18 +108,46 @@ _x1_describe() {
     'x1 session start') flags='--agent --repo --forge --branch --mount-path --dir --credentials --refresh --approval-wait --secret --project --environment --allow-push --no-allow-push --allow-branch --read-only-path --write-path --read-path --deny-path --require-approval --no-require-approval --json -h --help' ;;
     'x1 setup-git') flags='--host --global --local --gateway --undo --json -h --help' ;;
     'x1 sidecar') flags='--port --health-port --health-address --dir --depth --credentials --forge-url --refresh --policy --role -h --help' ;;
-    'x1 user') commands='add list remove set-password set-role' flags='-h --help' ;;
+    'x1 ssh') commands='authorized-keys serve' flags='-h --help' ;;
+    'x1 ssh authorized-keys') flags='-h --help' arguments=('text' 'text') ;;
+    'x1 ssh serve') flags='-h --help' arguments=('text') ;;
+    'x1 token') commands='create list revoke' flags='-h --help' ;;
+    'x1 token create') flags='--user --repo --preset --read-path --write-path --deny-path --scope --ttl --label --json -h --help' ;;
+    'x1 token list') flags='--user --json -h --help' ;;
+    'x1 token revoke') flags='--json -h --help' arguments=('text') ;;
+    'x1 user') commands='add key list remove set-password set-role' flags='-h --help' ;;
     'x1 user add') flags='--email --name --role --password-stdin --json -h --help' arguments=('text') ;;
+    'x1 user key') commands='add list remove' flags='-h --help' ;;
+    'x1 user key add') flags='--label --json -h --help' arguments=('text' 'file') ;;
+    'x1 user key list') flags='--json -h --help' arguments=('text') ;;
+    'x1 user key remove') flags='--json -h --help' arguments=('text' 'text') ;;
     'x1 user list') flags='--json -h --help' ;;
     'x1 user remove') flags='--json -h --help' arguments=('text') ;;
     'x1 user set-password') flags='--json -h --help' arguments=('text') ;;
     'x1 user set-role') flags='--json -h --help' arguments=('text' 'choice owner admin member') ;;
+    'x1 webhook') commands='add deliveries list remove' flags='-h --help' ;;
+    'x1 webhook add') flags='--repo --secret-stdin --json -h --help' arguments=('text') ;;
+    'x1 webhook deliveries') flags='--repo --url --limit --json -h --help' ;;
+    'x1 webhook list') flags='--repo --json -h --help' ;;
+    'x1 webhook remove') flags='--repo --json -h --help' arguments=('text') ;;
   esac
 }
 
 # Sets the kind of value that a command's flag takes, and fails when it takes none.
 _x1_flag_value() {
   case "$1 $2" in
+    'x1 acl audit --user') kind='text' ;;
+    'x1 acl audit --repo') kind='text' ;;
+    'x1 acl audit --limit') kind='text' ;;
+    'x1 acl list --repo') kind='text' ;;
+    'x1 acl remove --repo') kind='text' ;;
+    'x1 acl set --repo') kind='text' ;;
+    'x1 acl set --preset') kind='choice agent supervisor auditor ci service' ;;
+    'x1 acl set --read-path') kind='text' ;;
+    'x1 acl set --write-path') kind='text' ;;
+    'x1 acl set --deny-path') kind='text' ;;
+    'x1 acl set --scope') kind='text' ;;
+    'x1 acl show --repo') kind='text' ;;
     'x1 agent create --name') kind='text' ;;
     'x1 agent create --runtime') kind='choice claude_code codex' ;;
     'x1 approval approve --reason') kind='text' ;;
@@ -146,6 +191,19 @@ _x1_flag_value() {
     'x1 auth logout --profile') kind='text' ;;
     'x1 credential token --repo') kind='text' ;;
     'x1 emulator start --port') kind='text' ;;
+    'x1 emulator start --host') kind='text' ;;
+    'x1 emulator start --tls-cert') kind='file' ;;
+    'x1 emulator start --tls-key') kind='file' ;;
+    'x1 emulator start --public-url') kind='text' ;;
+    'x1 emulator start --trust-proxy') kind='text' ;;
+    'x1 file cat --repo') kind='text' ;;
+    'x1 file cat --ref') kind='text' ;;
+    'x1 file list --repo') kind='text' ;;
+    'x1 file list --ref') kind='text' ;;
+    'x1 file log --repo') kind='text' ;;
+    'x1 file log --ref') kind='text' ;;
+    'x1 file log --limit') kind='text' ;;
+    'x1 file log --expect-head') kind='text' ;;
     'x1 forge add --kind') kind='choice github gitlab gitea bitbucket git' ;;
     'x1 forge add --url') kind='text' ;;
     'x1 forge add --username') kind='text' ;;
@@ -162,6 +220,10 @@ _x1_flag_value() {
     'x1 identity set --github') kind='text' ;;
     'x1 identity set --host') kind='text' ;;
     'x1 identity set --git') kind='choice local global' ;;
+    'x1 note add --repo') kind='text' ;;
+    'x1 note append --repo') kind='text' ;;
+    'x1 note remove --repo') kind='text' ;;
+    'x1 note show --repo') kind='text' ;;
     'x1 policy check --set') kind='text' ;;
     'x1 policy check --tool') kind='choice read_file search_files list_directory inspect_repo get_git_diff write_file apply_patch run_command run_tests create_commit' ;;
     'x1 policy check --role') kind='choice owner admin member' ;;
@@ -196,6 +258,7 @@ _x1_flag_value() {
     'x1 pr merge --wait') kind='text' ;;
     'x1 pr view --repo') kind='text' ;;
     'x1 repo create --from') kind='file' ;;
+    'x1 repo create --path') kind='file' ;;
     'x1 repo create --default-branch') kind='text' ;;
     'x1 repo create --description') kind='text' ;;
     'x1 run --agent') kind='text' ;;
@@ -258,9 +321,26 @@ _x1_flag_value() {
     'x1 sidecar --refresh') kind='text' ;;
     'x1 sidecar --policy') kind='file' ;;
     'x1 sidecar --role') kind='choice owner admin member' ;;
+    'x1 token create --user') kind='text' ;;
+    'x1 token create --repo') kind='text' ;;
+    'x1 token create --preset') kind='choice agent supervisor auditor ci service' ;;
+    'x1 token create --read-path') kind='text' ;;
+    'x1 token create --write-path') kind='text' ;;
+    'x1 token create --deny-path') kind='text' ;;
+    'x1 token create --scope') kind='text' ;;
+    'x1 token create --ttl') kind='text' ;;
+    'x1 token create --label') kind='text' ;;
+    'x1 token list --user') kind='text' ;;
     'x1 user add --email') kind='text' ;;
     'x1 user add --name') kind='text' ;;
     'x1 user add --role') kind='choice owner admin member' ;;
+    'x1 user key add --label') kind='text' ;;
+    'x1 webhook add --repo') kind='text' ;;
+    'x1 webhook deliveries --repo') kind='text' ;;
+    'x1 webhook deliveries --url') kind='text' ;;
+    'x1 webhook deliveries --limit') kind='text' ;;
+    'x1 webhook list --repo') kind='text' ;;
+    'x1 webhook remove --repo') kind='text' ;;
     *) return 1 ;;
   esac
 }

@@ -2,6 +2,12 @@
 
 set -g __x1_commands \
     'x1' \
+    'x1 acl' \
+    'x1 acl audit' \
+    'x1 acl list' \
+    'x1 acl remove' \
+    'x1 acl set' \
+    'x1 acl show' \
     'x1 agent' \
     'x1 agent create' \
     'x1 agent delete' \
@@ -37,6 +43,10 @@ set -g __x1_commands \
     'x1 emulator start' \
     'x1 emulator status' \
     'x1 emulator stop' \
+    'x1 file' \
+    'x1 file cat' \
+    'x1 file list' \
+    'x1 file log' \
     'x1 forge' \
     'x1 forge add' \
     'x1 forge list' \
@@ -48,6 +58,11 @@ set -g __x1_commands \
     'x1 identity env' \
     'x1 identity set' \
     'x1 identity show' \
+    'x1 note' \
+    'x1 note add' \
+    'x1 note append' \
+    'x1 note remove' \
+    'x1 note show' \
     'x1 policy' \
     'x1 policy apply' \
     'x1 policy check' \
@@ -70,7 +85,9 @@ set -g __x1_commands \
     'x1 profile use' \
     'x1 repo' \
     'x1 repo create' \
+    'x1 repo delete' \
     'x1 repo list' \
+    'x1 repo show' \
     'x1 run' \
     'x1 secret' \
     'x1 secret delete' \
@@ -88,12 +105,28 @@ set -g __x1_commands \
     'x1 session start' \
     'x1 setup-git' \
     'x1 sidecar' \
+    'x1 ssh' \
+    'x1 ssh authorized-keys' \
+    'x1 ssh serve' \
+    'x1 token' \
+    'x1 token create' \
+    'x1 token list' \
+    'x1 token revoke' \
     'x1 user' \
     'x1 user add' \
+    'x1 user key' \
+    'x1 user key add' \
+    'x1 user key list' \
+    'x1 user key remove' \
     'x1 user list' \
     'x1 user remove' \
     'x1 user set-password' \
-    'x1 user set-role'
+    'x1 user set-role' \
+    'x1 webhook' \
+    'x1 webhook add' \
+    'x1 webhook deliveries' \
+    'x1 webhook list' \
+    'x1 webhook remove'
 
 # Whether the line so far names exactly this command, and has not reached "--".
 function __x1_at
@@ -118,6 +151,7 @@ end
 
 complete -c x1 -f
 complete -c x1 -n 'contains -- -- (commandline -opc)' -a '(__x1_after_dashes)'
+complete -c x1 -n '__x1_at x1' -a acl -d 'Choose what each user may read and write in a hosted repo'
 complete -c x1 -n '__x1_at x1' -a agent -d 'Create, list and delete agents'
 complete -c x1 -n '__x1_at x1' -a approval -d 'Answer what sessions ask to do'
 complete -c x1 -n '__x1_at x1' -a attachment -d 'Choose the repos an agent may use, and what it may do with each'
@@ -127,8 +161,10 @@ complete -c x1 -n '__x1_at x1' -a credential -d 'Answer git\'s credential reques
 complete -c x1 -n '__x1_at x1' -a demo -d 'Take a short tour: one push lands and two are refused'
 complete -c x1 -n '__x1_at x1' -a doctor -d 'Check git, the helper, the API, the keychain, the sidecar and your identity'
 complete -c x1 -n '__x1_at x1' -a emulator -d 'Run the local API server'
+complete -c x1 -n '__x1_at x1' -a file -d 'Read a hosted repo without git'
 complete -c x1 -n '__x1_at x1' -a forge -d 'Register git hosts and their credentials'
 complete -c x1 -n '__x1_at x1' -a identity -d 'Set the name and email on your sessions\' commits'
+complete -c x1 -n '__x1_at x1' -a note -d 'Annotate commits of a hosted repo'
 complete -c x1 -n '__x1_at x1' -a policy -d 'Check actions against the rules, and change the rules'
 complete -c x1 -n '__x1_at x1' -a pr -d 'Open and read pull requests from inside a session'
 complete -c x1 -n '__x1_at x1' -a profile -d 'Switch between servers'
@@ -138,9 +174,40 @@ complete -c x1 -n '__x1_at x1' -a secret -d 'Keep secrets for sessions'
 complete -c x1 -n '__x1_at x1' -a session -d 'Start, watch and end sessions'
 complete -c x1 -n '__x1_at x1' -a setup-git -d 'Make git use x1\'s credential helper'
 complete -c x1 -n '__x1_at x1' -a sidecar -d 'Run the git part of x1agent\'s sidecar, gated per repo'
+complete -c x1 -n '__x1_at x1' -a ssh -d 'Serve hosted repos through OpenSSH'
+complete -c x1 -n '__x1_at x1' -a token -d 'Mint and revoke tokens for hosted repos'
 complete -c x1 -n '__x1_at x1' -a user -d 'Manage the emulator\'s users'
+complete -c x1 -n '__x1_at x1' -a webhook -d 'Be told when a hosted repo changes'
 complete -c x1 -n '__x1_at x1' -l version -d 'Show the version'
 complete -c x1 -n '__x1_at x1' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 acl' -a audit -d 'List changes to users, repos, ACLs, tokens, keys and webhooks, newest first'
+complete -c x1 -n '__x1_at x1 acl' -a list -d 'List ACLs; only an admin sees those of others'
+complete -c x1 -n '__x1_at x1 acl' -a remove -d 'Remove a user\'s ACL from a hosted repo'
+complete -c x1 -n '__x1_at x1 acl' -a set -d 'Set what a user may read and write in a hosted repo'
+complete -c x1 -n '__x1_at x1 acl' -a show -d 'Show a user\'s ACL on a hosted repo'
+complete -c x1 -n '__x1_at x1 acl' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 acl audit' -l user -x -d 'Only changes to this user\'s access'
+complete -c x1 -n '__x1_at x1 acl audit' -l repo -x -d 'Only this repo'
+complete -c x1 -n '__x1_at x1 acl audit' -l limit -x -d 'The most entries to list'
+complete -c x1 -n '__x1_at x1 acl audit' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 acl audit' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 acl list' -l repo -x -d 'Only this repo'
+complete -c x1 -n '__x1_at x1 acl list' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 acl list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 acl remove' -l repo -x -d 'The hosted repo; needed when there are several'
+complete -c x1 -n '__x1_at x1 acl remove' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 acl remove' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 acl set' -l repo -x -d 'The hosted repo; needed when there are several'
+complete -c x1 -n '__x1_at x1 acl set' -l preset -x -a 'agent supervisor auditor ci service' -d 'Start from a usual role; other flags replace its values'
+complete -c x1 -n '__x1_at x1 acl set' -l read-path -x -d 'Paths that can be seen'
+complete -c x1 -n '__x1_at x1 acl set' -l write-path -x -d 'Paths that can be changed'
+complete -c x1 -n '__x1_at x1 acl set' -l deny-path -x -d 'Paths to hide; this beats --read-path and --write-path'
+complete -c x1 -n '__x1_at x1 acl set' -l scope -x -d 'git:read, or git:read,git:write'
+complete -c x1 -n '__x1_at x1 acl set' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 acl set' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 acl show' -l repo -x -d 'The hosted repo; needed when there are several'
+complete -c x1 -n '__x1_at x1 acl show' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 acl show' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 agent' -a create -d 'Create an agent'
 complete -c x1 -n '__x1_at x1 agent' -a delete -d 'Delete an agent and its attachments'
 complete -c x1 -n '__x1_at x1 agent' -a list -d 'List the agents'
@@ -278,6 +345,12 @@ complete -c x1 -n '__x1_at x1 emulator' -a status -d 'Show whether the local API
 complete -c x1 -n '__x1_at x1 emulator' -a stop -d 'Stop the local API server'
 complete -c x1 -n '__x1_at x1 emulator' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 emulator start' -l port -x -d 'The port; by default the last one, and with 0 any free one'
+complete -c x1 -n '__x1_at x1 emulator start' -l host -x -d 'Also listen on this address, which then gets --port'
+complete -c x1 -n '__x1_at x1 emulator start' -l tls-cert -r -F -d 'Serve TLS there, with this PEM certificate'
+complete -c x1 -n '__x1_at x1 emulator start' -l tls-key -r -F -d 'The certificate\'s PEM key'
+complete -c x1 -n '__x1_at x1 emulator start' -l public-url -x -d 'The address that other machines use'
+complete -c x1 -n '__x1_at x1 emulator start' -l trust-proxy -x -d 'Believe X-Auth-* headers from this address or range'
+complete -c x1 -n '__x1_at x1 emulator start' -l allow-private-webhooks -d 'Let webhooks reach private, loopback and link-local addresses'
 complete -c x1 -n '__x1_at x1 emulator start' -l foreground -d 'Stay in this process until interrupted'
 complete -c x1 -n '__x1_at x1 emulator start' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 emulator start' -s h -l help -d 'Show help'
@@ -285,6 +358,24 @@ complete -c x1 -n '__x1_at x1 emulator status' -l json -d 'Print the result as J
 complete -c x1 -n '__x1_at x1 emulator status' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 emulator stop' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 emulator stop' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 file' -a cat -d 'Print a file of a hosted repo, byte for byte'
+complete -c x1 -n '__x1_at x1 file' -a list -d 'List the files that you may see in a hosted repo'
+complete -c x1 -n '__x1_at x1 file' -a log -d 'List the commits that you may see in a hosted repo'
+complete -c x1 -n '__x1_at x1 file' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 file cat' -l repo -x -d 'The hosted repo; by default the token\'s, or the only one'
+complete -c x1 -n '__x1_at x1 file cat' -l ref -x -d 'A branch, tag or commit; by default the default branch'
+complete -c x1 -n '__x1_at x1 file cat' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 file cat' -F
+complete -c x1 -n '__x1_at x1 file list' -l repo -x -d 'The hosted repo; by default the token\'s, or the only one'
+complete -c x1 -n '__x1_at x1 file list' -l ref -x -d 'A branch, tag or commit; by default the default branch'
+complete -c x1 -n '__x1_at x1 file list' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 file list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 file log' -l repo -x -d 'The hosted repo; by default the token\'s, or the only one'
+complete -c x1 -n '__x1_at x1 file log' -l ref -x -d 'A branch, tag or commit; by default the default branch'
+complete -c x1 -n '__x1_at x1 file log' -l limit -x -d 'The most commits to list'
+complete -c x1 -n '__x1_at x1 file log' -l expect-head -x -d 'Fail unless the ref is at this commit'
+complete -c x1 -n '__x1_at x1 file log' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 file log' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 forge' -a add -d 'Register a git host and its credential'
 complete -c x1 -n '__x1_at x1 forge' -a list -d 'List the forges'
 complete -c x1 -n '__x1_at x1 forge' -a remove -d 'Remove a forge and its credential'
@@ -335,6 +426,23 @@ complete -c x1 -n '__x1_at x1 identity set' -l json -d 'Print the result as JSON
 complete -c x1 -n '__x1_at x1 identity set' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 identity show' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 identity show' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 note' -a add -d 'Set a commit\'s note, replacing any that it has'
+complete -c x1 -n '__x1_at x1 note' -a append -d 'Add a line to a commit\'s note'
+complete -c x1 -n '__x1_at x1 note' -a remove -d 'Remove a commit\'s note'
+complete -c x1 -n '__x1_at x1 note' -a show -d 'Print a commit\'s note'
+complete -c x1 -n '__x1_at x1 note' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 note add' -l repo -x -d 'The hosted repo; by default the token\'s, or the only one'
+complete -c x1 -n '__x1_at x1 note add' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 note add' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 note append' -l repo -x -d 'The hosted repo; by default the token\'s, or the only one'
+complete -c x1 -n '__x1_at x1 note append' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 note append' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 note remove' -l repo -x -d 'The hosted repo; by default the token\'s, or the only one'
+complete -c x1 -n '__x1_at x1 note remove' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 note remove' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 note show' -l repo -x -d 'The hosted repo; by default the token\'s, or the only one'
+complete -c x1 -n '__x1_at x1 note show' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 note show' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 policy' -a apply -d 'Add a file\'s rules to the workspace'
 complete -c x1 -n '__x1_at x1 policy' -a check -d 'Tell what the rules say of an action'
 complete -c x1 -n '__x1_at x1 policy' -a export -d 'Print the workspace\'s rules as a file for `x1 policy apply`'
@@ -433,15 +541,23 @@ complete -c x1 -n '__x1_at x1 profile remove' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 profile use' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 profile use' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 repo' -a create -d 'Host a new repository in the emulator'
+complete -c x1 -n '__x1_at x1 repo' -a delete -d 'Stop hosting a repository, and delete its ACLs and tokens'
 complete -c x1 -n '__x1_at x1 repo' -a list -d 'List the repositories that the emulator hosts'
+complete -c x1 -n '__x1_at x1 repo' -a show -d 'Show a hosted repository'
 complete -c x1 -n '__x1_at x1 repo' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 repo create' -l from -r -F -d 'Start with this local repository\'s branches and tags'
+complete -c x1 -n '__x1_at x1 repo create' -l path -r -F -d 'Serve the bare repository at this absolute path on the server, or create one there'
 complete -c x1 -n '__x1_at x1 repo create' -l default-branch -x -d 'By default the current branch of --from, or main'
 complete -c x1 -n '__x1_at x1 repo create' -l description -x -d 'What it is for'
 complete -c x1 -n '__x1_at x1 repo create' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 repo create' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 repo delete' -l purge -d 'Delete its git data too, unless it was created with --path'
+complete -c x1 -n '__x1_at x1 repo delete' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 repo delete' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 repo list' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 repo list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 repo show' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 repo show' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 run' -l agent -x -d 'Use this agent\'s attachments'
 complete -c x1 -n '__x1_at x1 run' -l repo -x -d 'Use this repo, with no agent'
 complete -c x1 -n '__x1_at x1 run' -l forge -x -d 'The forge that holds the repo; needed when there are several'
@@ -557,7 +673,33 @@ complete -c x1 -n '__x1_at x1 sidecar' -l refresh -x -d 'How often to update rem
 complete -c x1 -n '__x1_at x1 sidecar' -l policy -r -F -d 'Rules to enforce, from outside the workspace; without it, attachments alone decide'
 complete -c x1 -n '__x1_at x1 sidecar' -l role -x -a 'owner admin member' -d 'The role that the rules see'
 complete -c x1 -n '__x1_at x1 sidecar' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 ssh' -a authorized-keys -d 'Tell sshd whether a key may use the hosted repos'
+complete -c x1 -n '__x1_at x1 ssh' -a serve -d 'Serve one git fetch or push as a key\'s user'
+complete -c x1 -n '__x1_at x1 ssh' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 ssh authorized-keys' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 ssh serve' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 token' -a create -d 'Mint a token for a hosted repo'
+complete -c x1 -n '__x1_at x1 token' -a list -d 'List active tokens; only an admin sees those of others'
+complete -c x1 -n '__x1_at x1 token' -a revoke -d 'Revoke a token, and whatever was made with it'
+complete -c x1 -n '__x1_at x1 token' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 token create' -l user -x -d 'Whose token it is; by default yours'
+complete -c x1 -n '__x1_at x1 token create' -l repo -x -d 'The hosted repo; needed when there are several'
+complete -c x1 -n '__x1_at x1 token create' -l preset -x -a 'agent supervisor auditor ci service' -d 'Start from a usual role; other flags replace its values'
+complete -c x1 -n '__x1_at x1 token create' -l read-path -x -d 'Paths that can be seen'
+complete -c x1 -n '__x1_at x1 token create' -l write-path -x -d 'Paths that can be changed'
+complete -c x1 -n '__x1_at x1 token create' -l deny-path -x -d 'Paths to hide; this beats --read-path and --write-path'
+complete -c x1 -n '__x1_at x1 token create' -l scope -x -d 'git:read, or git:read,git:write'
+complete -c x1 -n '__x1_at x1 token create' -l ttl -x -d 'How long it lives, such as 1h or 7d; by default a day'
+complete -c x1 -n '__x1_at x1 token create' -l label -x -d 'What it is for'
+complete -c x1 -n '__x1_at x1 token create' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 token create' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 token list' -l user -x -d 'Only this user\'s'
+complete -c x1 -n '__x1_at x1 token list' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 token list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 token revoke' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 token revoke' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 user' -a add -d 'Add a user'
+complete -c x1 -n '__x1_at x1 user' -a key -d 'Manage users\' SSH keys'
 complete -c x1 -n '__x1_at x1 user' -a list -d 'List the users'
 complete -c x1 -n '__x1_at x1 user' -a remove -d 'Remove a user and end their sessions'
 complete -c x1 -n '__x1_at x1 user' -a set-password -d 'Set a user\'s password'
@@ -569,6 +711,18 @@ complete -c x1 -n '__x1_at x1 user add' -l role -x -a 'owner admin member' -d 'T
 complete -c x1 -n '__x1_at x1 user add' -l password-stdin -d 'Read a password from stdin, or ask for it on a terminal'
 complete -c x1 -n '__x1_at x1 user add' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 user add' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 user key' -a add -d 'Add a user\'s SSH key'
+complete -c x1 -n '__x1_at x1 user key' -a list -d 'List a user\'s SSH keys'
+complete -c x1 -n '__x1_at x1 user key' -a remove -d 'Remove a user\'s SSH key'
+complete -c x1 -n '__x1_at x1 user key' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 user key add' -l label -x -d 'By default the key\'s comment'
+complete -c x1 -n '__x1_at x1 user key add' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 user key add' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 user key add' -F
+complete -c x1 -n '__x1_at x1 user key list' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 user key list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 user key remove' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 user key remove' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 user list' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 user list' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 user remove' -l json -d 'Print the result as JSON'
@@ -578,3 +732,23 @@ complete -c x1 -n '__x1_at x1 user set-password' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 user set-role' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 user set-role' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 user set-role' -a 'owner admin member'
+complete -c x1 -n '__x1_at x1 webhook' -a add -d 'Register a webhook'
+complete -c x1 -n '__x1_at x1 webhook' -a deliveries -d 'List recent deliveries, newest first'
+complete -c x1 -n '__x1_at x1 webhook' -a list -d 'List a hosted repo\'s webhooks'
+complete -c x1 -n '__x1_at x1 webhook' -a remove -d 'Remove a webhook and its deliveries'
+complete -c x1 -n '__x1_at x1 webhook' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 webhook add' -l repo -x -d 'The hosted repo; by default the only one'
+complete -c x1 -n '__x1_at x1 webhook add' -l secret-stdin -d 'Read the signing secret from stdin, or ask for it on a terminal'
+complete -c x1 -n '__x1_at x1 webhook add' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 webhook add' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 webhook deliveries' -l repo -x -d 'The hosted repo; by default the only one'
+complete -c x1 -n '__x1_at x1 webhook deliveries' -l url -x -d 'Only those to this webhook'
+complete -c x1 -n '__x1_at x1 webhook deliveries' -l limit -x -d 'How many to list'
+complete -c x1 -n '__x1_at x1 webhook deliveries' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 webhook deliveries' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 webhook list' -l repo -x -d 'The hosted repo; by default the only one'
+complete -c x1 -n '__x1_at x1 webhook list' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 webhook list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 webhook remove' -l repo -x -d 'The hosted repo; by default the only one'
+complete -c x1 -n '__x1_at x1 webhook remove' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 webhook remove' -s h -l help -d 'Show help'

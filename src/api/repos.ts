@@ -57,7 +57,7 @@ export async function createHostedRepo(api: ApiClient, options: NewRepo): Promis
   });
   if (!source?.hasRefs) return repo;
   try {
-    await pushAllRefs(source.path, repo.clone_url, signedInGit(api));
+    await pushAllRefs(source.path, `${api.connection.url}/${repo.name}.git`, signedInGit(api));
   } catch (error) {
     await api.call('DELETE', `${repoPath(repo.name)}?purge=true`, okSchema);
     throw error;

@@ -26,7 +26,7 @@ export interface GitResult {
 
 /** A few small trees can nest into billions of paths. */
 const MAX_OUTPUT_BYTES = 256 * 2 ** 20;
-const locatesGitOrItsConfig = /^GIT_(EXEC_PATH|CONFIG_(GLOBAL|SYSTEM|NOSYSTEM))$/;
+const locatesGitOrItsConfig = /^GIT_(EXEC_PATH|SSL_CAINFO|CONFIG_(GLOBAL|SYSTEM|NOSYSTEM))$/;
 
 /** Starts git with no inherited repository, config or tracing, and in English, since its output is parsed. */
 export function spawnGit(args: readonly string[], options: GitOptions = {}): ChildProcessWithoutNullStreams {
