@@ -123,6 +123,8 @@ export type SessionRepo = z.infer<typeof sessionRepoSchema>;
 export const sessionStateSchema = z.object({
   session_id: z.string(),
   agent_slug: maybeText,
+  /** Whom the session acts for: its owner if it acts as one, and else who started it. */
+  user_id: maybeText,
   repos: z.array(sessionRepoSchema),
   git_identity: z.nullable(identitySchema),
   /** Null where no policy applies. The rules are fetched again when `version` changes. */

@@ -21,6 +21,7 @@ import { auditRoutes } from './routes/audit.ts';
 import { forgeRoutes, installationRoutes } from './routes/forges.ts';
 import { internalRoutes } from './routes/internal.ts';
 import { policyRoutes } from './routes/policy.ts';
+import { providerRoutes } from './routes/providers.ts';
 import { secretRoutes } from './routes/secrets.ts';
 import { sessionRoutes } from './routes/sessions.ts';
 import { userRoutes } from './routes/users.ts';
@@ -41,6 +42,8 @@ const features = [
   'users',
   'secrets',
   'audit',
+  'providers',
+  'owners',
   ...limitKeys,
 ];
 
@@ -95,6 +98,7 @@ export function emulatorApp(emulator: Emulator, revoker: Revoker): Hono<SignedIn
     userRoutes,
     secretRoutes,
     auditRoutes,
+    providerRoutes,
   ]) {
     app.route('/api/workspaces/:slug', routes(emulator));
   }

@@ -4,7 +4,7 @@ import { identityOf } from './routes/account.ts';
 import { attachmentsOf } from './store/attachments.ts';
 import { forgeUrl } from './store/forges.ts';
 import { policyVersion } from './store/policy.ts';
-import { holderOf } from './store/sessions.ts';
+import { actingUserId, holderOf } from './store/sessions.ts';
 import type { SessionRow } from './store/tables.ts';
 
 /** A session's attachments and identity as they are now. A sidecar asks for this on every git request. */
@@ -21,6 +21,7 @@ export async function sessionState(emulator: Emulator, session: SessionRow, only
     .executeTakeFirst();
   return {
     session_id: session.id,
+    user_id: actingUserId(session),
     agent_slug: people?.slug ?? null,
     git_identity: identityOf(people),
     policy: { version: await policyVersion(db), role: people?.role ?? 'member' },

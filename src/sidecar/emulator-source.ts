@@ -25,7 +25,7 @@ export class EmulatorSource implements SessionSource {
   readonly canNarrow = true;
   /** By repo: the user's own credentials, for hosts that have no forge. The API never sees them. */
   ownCredentials: ReadonlyMap<string, OwnCredential> = new Map();
-  private readonly api: ApiClient;
+  readonly api: ApiClient;
 
   constructor(url: string, sidecarToken: string) {
     this.api = new ApiClient({ url, credentials: { 'x-internal-token': sidecarToken } });

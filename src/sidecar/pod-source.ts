@@ -39,7 +39,7 @@ export interface PodSettings {
 /** A session as x1agent describes it to a pod: in variables, fixed at launch. */
 export class PodSource implements SessionSource {
   readonly canNarrow = false;
-  private readonly api: ApiClient;
+  readonly api: ApiClient;
   private readonly session: SessionState;
   private readonly policyRules: readonly Rule[];
   private readonly actor: Parameters<typeof auditEntryOf>[0];
@@ -59,6 +59,7 @@ export class PodSource implements SessionSource {
     this.session = {
       session_id: env.SESSION_ID,
       agent_slug: env.AGENT_ID || 'AGENT',
+      user_id: env.TRIGGERING_USER_ID || null,
       git_identity: null,
       policy: governance ? { version: 1, role: governance.role } : null,
       repos: reposOf(env, parseForgeUrl(forgeUrl)),

@@ -5,6 +5,7 @@ import { formatCredential } from '../helper/protocol.ts';
 import { denied, messageOf, X1Error } from '../support/errors.ts';
 import { presentedToken, sameToken } from '../support/tokens.ts';
 import type { CredentialDesk } from './credential-answers.ts';
+import { providerRoutes } from './provider-routes.ts';
 import { pullRequestRoutes } from './pull-requests.ts';
 import type { Session } from './session.ts';
 
@@ -55,6 +56,8 @@ export function sidecarRoutes(session: Session, desk: CredentialDesk, inPod: boo
     const parent = z.record(z.string(), z.string()).parse(await c.req.json());
     return session.environmentFor ? c.json(session.environmentFor(parent)) : c.notFound();
   });
+
+  app.route('/', providerRoutes(session));
 
   app.notFound((c) => c.json({ error: 'not_found' }, 404));
   app.onError((error, c) => {

@@ -11,6 +11,7 @@ import { sessionState } from '../session-state.ts';
 import { forgeUrl, getForge } from '../store/forges.ts';
 import { beginSession, endSession, isLive, recordEvent, sessionOfSidecar } from '../store/sessions.ts';
 import type { SessionRow } from '../store/tables.ts';
+import { providerInternalRoutes } from './providers.ts';
 import { readBody } from './request.ts';
 import { recordReport } from './runner-reports.ts';
 import { sessionGovernanceRoutes } from './session-governance.ts';
@@ -80,6 +81,7 @@ export function internalRoutes(emulator: Emulator): Hono<FromSidecar> {
       return recordReport(c, db, actor, ({ id }) => !session || id === session.id);
     })
     .get('/session', async (c) => c.json(await sessionState(emulator, sessionOf(c))))
+    .route('/', providerInternalRoutes(emulator))
     .route('/session', sessionGovernanceRoutes(emulator))
     .post('/session/begin', async (c) => {
       await beginSession(db, sessionOf(c).id, await readBody(c, beginBody));

@@ -6,10 +6,12 @@ import * as governance from './migrations/003-governance.ts';
 import * as audit from './migrations/004-audit.ts';
 import * as hostedAccess from './migrations/005-hosted-access.ts';
 import * as webhooks from './migrations/006-webhooks.ts';
+import * as owners from './migrations/007-owners.ts';
+import * as providers from './migrations/008-providers.ts';
 import type { Db } from './tables.ts';
 
 /** A database's version is the number of these that it has had. Add to the end; never change one that shipped. */
-const migrations = [initial, mintedTokens, governance, audit, hostedAccess, webhooks];
+const migrations = [initial, mintedTokens, governance, audit, hostedAccess, webhooks, owners, providers];
 
 /** Brings the database up to date in one transaction, so that a crash leaves the old version whole. */
 export async function migrate(db: Db): Promise<void> {

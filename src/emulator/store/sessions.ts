@@ -20,13 +20,14 @@ export interface NewSession {
   user_id: string;
   agent_id: string | null;
   resumed_from?: string;
+  as_owner?: boolean | undefined;
   repos?: readonly NewAttachment[];
 }
 
 /** The token is returned this once; only its hash is kept. */
 export function createSession(
   db: Db,
-  { repos = [], ...fields }: NewSession,
+  { repos = [], as_owner = false, ...fields }: NewSession,
 ): Promise<{ session: SessionRow; sidecarToken: string }> {
   const sidecarToken = randomToken('x1i');
   return db.transaction().execute(async (trx) => {
@@ -35,6 +36,10 @@ export function createSession(
       .values({
         id: randomUUID(),
         ...fields,
+        as_owner: Number(as_owner),
+        owner_id: as_owner ? fields.user_id : null,
+        owner_version: 0,
+        owner_applied: 0,
         status: 'pending',
         sidecar_token_hash: sha256(sidecarToken),
         created_at: now(),
@@ -152,3 +157,7 @@ export async function reapSessions(db: Db): Promise<void> {
     if (sidecar_pid && !processExists(sidecar_pid)) await endSession(db, id, 'failed', 'its sidecar died');
   }
 }
+
+/** Whose grants and accounts the session uses. Null when it acts as its owner and has none. */
+export const actingUserId = (session: SessionRow): string | null =>
+  session.as_owner ? session.owner_id : session.user_id;

@@ -2,6 +2,7 @@ import type { Generated, Kysely } from 'kysely';
 import type { Role } from '../../policy/roles.ts';
 import type { AuditRow } from './audit-table.ts';
 import type { HostedTables } from './hosted-tables.ts';
+import type { ProviderTables } from './provider-tables.ts';
 import type { WebhookTables } from './webhook-tables.ts';
 
 // Times are ISO 8601 text in UTC, and booleans 0 or 1.
@@ -88,6 +89,11 @@ export interface SessionRow {
   sidecar_token_hash: string;
   sidecar_host: string | null;
   sidecar_pid: number | null;
+  as_owner: number;
+  owner_id: string | null;
+  /** Counts the changes of owner. The sidecar reports in `owner_applied` how far it has followed. */
+  owner_version: number;
+  owner_applied: number;
   created_at: string;
   completed_at: string | null;
 }
@@ -127,6 +133,15 @@ export interface MintedTokenRow {
   expires_at: string | null;
 }
 
+/** A user's own account on a forge. Its token is kept as a secret. */
+export interface ForgeLinkRow {
+  user_id: string;
+  forge_url: string;
+  login: string;
+  email: string;
+  updated_at: string;
+}
+
 export interface ApprovalRow {
   id: string;
   session_id: string;
@@ -149,7 +164,8 @@ export interface ApprovalRow {
   collected_at: string | null;
 }
 
-export interface Tables extends HostedTables, WebhookTables {
+export interface Tables extends HostedTables, WebhookTables, ProviderTables {
+  forge_links: ForgeLinkRow;
   minted_tokens: MintedTokenRow;
   workspaces: WorkspaceRow & { policy_version: Generated<number> };
   policy_rules: { name: string /** JSON of `Rule`. */; rule: string };

@@ -1,0 +1,3 @@
+export interface ProviderTables {
+  grants: { id: string };
+}
