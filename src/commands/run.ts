@@ -6,6 +6,15 @@ import { runAgent } from '../cli/run-agent.ts';
 import { sessionFlags, targetFrom } from '../cli/session-flags.ts';
 import { badInput } from '../support/errors.ts';
 
+const allowance = (helpValue: string, summary: string) =>
+  Flags.string({
+    summary: `${summary}; repeatable`,
+    helpValue,
+    multiple: true,
+    multipleNonGreedy: true,
+    dependsOn: ['sandbox'],
+  });
+
 export default class Run extends BaseCommand {
   static override summary = 'Run a command in a session, with git gated';
   static override description =
@@ -17,6 +26,7 @@ export default class Run extends BaseCommand {
     "x1 run --repo acme/app --allow-push --allow-branch 'agent/*' -- claude",
     "x1 run --allow-push --allow-branch 'agent/*' -- claude",
     'x1 run --agent builder --timeout 2h -- ./nightly.sh',
+    'x1 run --agent builder --dir ./ws --sandbox --allow-host api.anthropic.com -- claude',
   ];
   static override usage = 'run [--agent SLUG | --repo OWNER/NAME] [FLAGS] -- COMMAND...';
   static override flags = {
@@ -26,6 +36,12 @@ export default class Run extends BaseCommand {
         'End the command and all that it started after this long; 0 for never. By default 30m, or never when stdin is a terminal',
       helpValue: 'DURATION',
     }),
+    sandbox: Flags.boolean({
+      summary: 'Hide your home folder, close the network and allow writes only in the workspace (Linux)',
+    }),
+    'allow-read': allowance('PATH', 'A hidden path that the sandbox may read'),
+    'allow-write': allowance('PATH', 'Another path that the sandbox may write'),
+    'allow-host': allowance('HOST', 'A host that the sandbox may reach: NAME, *.NAME or NAME:PORT'),
   };
 
   async run(): Promise<void> {
@@ -40,6 +56,9 @@ export default class Run extends BaseCommand {
       command,
       refreshMs: parseTimer(flags.refresh),
       timeoutMs: parseTimer(flags.timeout ?? (isatty(0) ? '0' : '30m')),
+      sandbox: flags.sandbox
+        ? { read: flags['allow-read'] ?? [], write: flags['allow-write'] ?? [], hosts: flags['allow-host'] ?? [] }
+        : undefined,
     });
   }
 }

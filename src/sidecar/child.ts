@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { closeSync, openSync } from 'node:fs';
 import { constants } from 'node:os';
+import { Writable } from 'node:stream';
 import { codeOf, messageOf } from '../support/errors.ts';
 import { endProcessTree } from '../support/process-tree.ts';
 import { sendSignal } from '../support/processes.ts';
@@ -11,6 +12,8 @@ export interface ChildOptions {
   warn(message: string): void;
   /** Ends the command and every process that it started. */
   stop?: AbortSignal;
+  /** The program is a wrapper, which takes the names of the signals for the command on descriptor 3. */
+  relayed?: boolean;
 }
 
 const fromKeyboard: NodeJS.Signals[] = ['SIGINT', 'SIGQUIT'];
@@ -19,15 +22,22 @@ const passedOn: NodeJS.Signals[] = [...fromKeyboard, 'SIGTERM', 'SIGHUP', 'SIGUS
 /** Runs the agent's command on our standard streams, and returns its exit code as a shell would. */
 export function runChild(
   [program = '', ...args]: readonly string[],
-  { cwd, env, warn, stop }: ChildOptions,
+  { cwd, env, warn, stop, relayed }: ChildOptions,
 ): Promise<number> {
   // A terminal sends Ctrl-C to the child itself, and a second one would make many programs quit.
   // Without a terminal the child gets a process group of its own, so that each signal reaches all of it once.
   const onTerminal = hasTerminal();
-  const child = spawn(program, args, { cwd, env: { ...env, PWD: cwd }, stdio: 'inherit', detached: !onTerminal });
+  const child = spawn(program, args, {
+    cwd,
+    env: { ...env, PWD: cwd },
+    stdio: relayed ? [0, 1, 2, 'pipe'] : 'inherit',
+    detached: !onTerminal,
+  });
+  const relay = child.stdio[3]?.on('error', () => {});
   const passOn = (signal: NodeJS.Signals): void => {
     if (child.pid === undefined || (onTerminal && fromKeyboard.includes(signal))) return;
-    sendSignal(onTerminal ? child.pid : -child.pid, signal);
+    if (onTerminal && relay instanceof Writable) relay.write(`${signal}\n`);
+    else sendSignal(onTerminal ? child.pid : -child.pid, signal);
   };
   for (const signal of passedOn) process.on(signal, passOn);
 
@@ -48,6 +58,7 @@ export function runChild(
   }).finally(async () => {
     stop?.removeEventListener('abort', endAll);
     await stopping;
+    relay?.destroy();
     for (const signal of passedOn) process.off(signal, passOn);
   });
 }

@@ -1,0 +1,37 @@
+import { lookup } from 'node:dns/promises';
+import { isIP } from 'node:net';
+import { badInput, denied, failed } from '../support/errors.ts';
+import { isPublicAddress } from '../support/public-address.ts';
+
+export interface HostRule {
+  host: string;
+  /** Stands for the names below `host`, and not for itself. */
+  wildcard: boolean;
+  ports: number[];
+}
+
+export const hostOf = (url: URL): string => url.hostname.replace(/^\[|\]$|\.$/g, '');
+
+export function parseHostRule(text: string): HostRule {
+  const [, star, name, port] = /^(\*\.)?([\w-]+(?:\.[\w-]+)*|\[[\da-f:.]+\])(?::(\d+))?$/i.exec(text) ?? [];
+  const address = `http://${name}:${port ?? 80}`;
+  const host = name && URL.canParse(address) ? hostOf(new URL(address)) : undefined;
+  if (!host || Number(port) === 0 || (star && isIP(host)))
+    throw badInput(`--allow-host cannot take ${JSON.stringify(text)}`, 'Write NAME, *.NAME or NAME:PORT.');
+  return { host, wildcard: Boolean(star), ports: port ? [Number(port)] : [80, 443] };
+}
+
+/** The addresses to connect to. The caller must not resolve the name again, since the answer could change. */
+export async function allowedAddresses(rules: readonly HostRule[], host: string, port: number): Promise<string[]> {
+  const named = (rule: HostRule): boolean => (rule.wildcard ? host.endsWith(`.${rule.host}`) : host === rule.host);
+  if (!rules.some((rule) => named(rule) && rule.ports.includes(port)))
+    throw denied(`the sandbox may not reach ${host} on port ${port}`, 'Allow it with --allow-host NAME[:PORT].');
+  if (isIP(host)) return [host];
+  const addresses = (await lookup(host, { all: true }).catch(() => [])).map(({ address }) => address);
+  if (addresses.length === 0) throw failed(`cannot find the address of ${host}`);
+  const listed = (address: string): boolean => rules.some((rule) => rule.host === address && rule.ports.includes(port));
+  const allowed = addresses.filter((address) => isPublicAddress(address) || listed(address));
+  if (allowed.length === 0)
+    throw denied(`${host} has a private, loopback or link-local address`, 'Give that address to --allow-host too.');
+  return allowed;
+}

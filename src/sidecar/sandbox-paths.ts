@@ -1,0 +1,98 @@
+import { accessSync, constants, existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { homedir, tmpdir, userInfo } from 'node:os';
+import { basename, delimiter, dirname, isAbsolute, join, resolve } from 'node:path';
+import { configDir, stateDir } from '../support/home.ts';
+
+export const xdgVariables = ['CONFIG_HOME', 'DATA_HOME', 'STATE_HOME', 'CACHE_HOME', 'RUNTIME_DIR'].map(
+  (name) => `XDG_${name}`,
+);
+export const secretVariables = ['X1_HOME', 'GH_CONFIG_DIR', 'GLAB_CONFIG_DIR', 'GNUPGHOME', 'SSH_AUTH_SOCK'];
+
+const secretsAtHome = ['.ssh', '.gnupg', '.git-credentials', '.git-credential-cache', '.netrc', '.password-store'];
+
+const valuesOf = (names: readonly string[]): string[] => names.flatMap((name) => process.env[name] || []);
+
+/** Follows symbolic links as far as the path exists. */
+export function realPath(path: string): string {
+  const full = resolve(path);
+  return existsSync(full) ? realpathSync(full) : join(realPath(dirname(full)), basename(full));
+}
+
+export function homeFolders(): string[] {
+  try {
+    return [homedir(), userInfo().homedir].map(realPath);
+  } catch {
+    // The account has no entry in the user database.
+    return [realPath(homedir())];
+  }
+}
+
+/** Empty in the sandbox, but for the parts that are bound back. */
+export function hiddenFolders(): string[] {
+  const shared = ['/home', '/root', '/run', '/var/run', '/tmp', '/var/tmp', tmpdir()];
+  return [...homeFolders(), ...shared, ...valuesOf(xdgVariables)].map(realPath).filter((path) => path !== '/');
+}
+
+/** No part of these is ever bound back. */
+export function secretPaths(): string[] {
+  const below = (variable: string, usual: string, names: string[]): string[] =>
+    [...homeFolders().map((home) => join(home, usual)), ...valuesOf([variable])].flatMap((folder) =>
+      names.map((name) => join(folder, name)),
+    );
+  return [
+    stateDir(),
+    configDir(),
+    ...valuesOf(secretVariables),
+    ...below('HOME', '.', secretsAtHome),
+    ...below('XDG_CONFIG_HOME', '.config', ['x1', 'gh', 'glab-cli', 'git/credentials']),
+    ...below('XDG_STATE_HOME', '.local/state', ['x1']),
+    ...below('XDG_DATA_HOME', '.local/share', ['keyrings', 'kwalletd']),
+    ...below('XDG_CACHE_HOME', '.cache', ['git/credential']),
+    ...valuesOf(['XDG_RUNTIME_DIR']).flatMap((folder) => ['bus', 'keyring', 'gnupg'].map((name) => join(folder, name))),
+  ].map(realPath);
+}
+
+/** A read-only mount does not stop a connection, so each socket that is in sight must be covered. */
+export function boundSockets(): string[] {
+  const table = readFileSync('/proc/net/unix', 'utf8');
+  return [...new Set(table.match(/(?<= )\/.*$/gm))].filter((path) => existsSync(path) && statSync(path).isSocket());
+}
+
+export const pathFolders = (): string[] => (process.env.PATH ?? '').split(delimiter).filter(isAbsolute);
+
+export function findProgram(name: string, folders: readonly string[]): string | undefined {
+  return folders
+    .map((folder) => resolve(folder, name))
+    .find((path) => {
+      try {
+        accessSync(path, constants.X_OK);
+        return statSync(path).isFile();
+      } catch {
+        return false;
+      }
+    });
+}
+
+const modulesAround = (path: string): string[] => /^.*?\/node_modules(?=\/)/.exec(path)?.slice(0, 1) ?? [];
+
+/** What Node and the x1 in `root` need to run. */
+export function ownInstallation(root: string): string[] {
+  return [
+    process.execPath,
+    resolve(process.execPath, '../../lib/node_modules'),
+    ...['bin', 'dist', 'node_modules', 'package.json', 'oclif.manifest.json'].map((name) => join(root, name)),
+    ...modulesAround(root),
+  ];
+}
+
+/** A program, with the npm tree, Python environment or `bin` folder that it lies in. */
+export function installationOf(program: string): string[] {
+  const real = realPath(program);
+  const prefix = resolve(real, '../..');
+  return [
+    program,
+    ...modulesAround(real),
+    ...(existsSync(join(prefix, 'pyvenv.cfg')) ? [prefix] : []),
+    ...(basename(dirname(real)) === 'bin' ? [dirname(real)] : []),
+  ];
+}

@@ -1,0 +1,152 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { badInput, failed, messageOf } from '../support/errors.ts';
+import { isWithin } from '../support/files.ts';
+import { withScratch } from '../support/scratch.ts';
+import { type ChildOptions, runChild } from './child.ts';
+import { parseHostRule } from './sandbox-hosts.ts';
+import { mountArguments } from './sandbox-mounts.ts';
+import { openSandboxNetwork } from './sandbox-network.ts';
+import {
+  boundSockets,
+  findProgram,
+  hiddenFolders,
+  homeFolders,
+  installationOf,
+  ownInstallation,
+  pathFolders,
+  realPath,
+  secretPaths,
+  secretVariables,
+  xdgVariables,
+} from './sandbox-paths.ts';
+import { seccompFilter } from './sandbox-seccomp.ts';
+import type { Sidecar } from './server.ts';
+
+export interface Allowances {
+  read: readonly string[];
+  write: readonly string[];
+  hosts: readonly string[];
+}
+
+export interface SandboxPlace {
+  workspace: string;
+  /** Where x1 is installed. */
+  root: string;
+  /** Paths to hide besides the usual ones. */
+  secrets: readonly string[];
+}
+
+export interface Sandbox {
+  run(command: readonly string[], sidecar: Sidecar, options: ChildOptions): Promise<number>;
+}
+
+const isolation = '--unshare-all --unshare-user --cap-drop ALL --die-with-parent --seccomp 4'.split(' ');
+/** Bubblewrap would die of these signals, and take the command with it before that could act on them. */
+const shield = 'trap "" INT QUIT TERM HUP USR1 USR2; exec "$@" 4<"$0"';
+const withheld = [...xdgVariables, ...secretVariables, 'DBUS_SESSION_BUS_ADDRESS', 'ALL_PROXY', 'all_proxy'];
+
+/** Throws unless the allowances are sound and a sandbox really starts on this machine. */
+export async function prepareSandbox(allow: Allowances, place: SandboxPlace): Promise<Sandbox> {
+  if (process.platform !== 'linux')
+    throw failed('--sandbox works only on Linux', 'Run x1 in a Linux container or virtual machine.');
+  const rules = allow.hosts.map(parseHostRule);
+  const secrets = [...secretPaths(), ...place.secrets.map(realPath)];
+  const hidden = [...hiddenFolders(), ...secrets];
+  checkPaths(allow, place.workspace, hidden, secrets);
+
+  const writable = [place.workspace, ...allow.write].map((path) => resolve(path));
+  // An earlier session may have left programs and links in what is writable.
+  const trusted = (path: string): boolean =>
+    !writable.some((folder) => isWithin(folder, path) || isWithin(realPath(folder), realPath(path)));
+  const bwrap = findProgram('bwrap', pathFolders().filter(trusted));
+  if (!bwrap) throw failed('--sandbox needs bubblewrap, and bwrap is not on PATH', 'Install the bubblewrap package.');
+  const wrap = (dir: string, args: readonly string[]): string[] => {
+    writeFileSync(join(dir, 'seccomp'), seccompFilter());
+    return ['-c', shield, join(dir, 'seccomp'), bwrap, ...isolation, ...args];
+  };
+  await withScratch(async (dir) => {
+    const mounts = mountArguments({ writable: [], readable: [], frozen: [], hidden });
+    const { status, stderr, error } = spawnSync('/bin/sh', wrap(dir, [...mounts, '/bin/sh', '-c', ':']));
+    if (status !== 0)
+      throw failed(
+        `the sandbox cannot start: ${error ? messageOf(error) : String(stderr).trim()}`,
+        'Bubblewrap needs unprivileged user namespaces, which a container or AppArmor may forbid.',
+      );
+  });
+
+  return {
+    async run(command, sidecar, options) {
+      const [name = ''] = command;
+      const program = findProgram(name, name.includes('/') ? [options.cwd] : pathFolders());
+      const programs = [...pathFolders(), ...(program && trusted(program) ? installationOf(program) : [])].filter(
+        (path) => trusted(path) && !secrets.some((secret) => isWithin(secret, realPath(path))),
+      );
+      const checkouts = sidecar.session.lastKnown.repos.map((repo) => resolve(place.workspace, repo.mount_path));
+      const mounts = mountArguments({
+        writable,
+        readable: [
+          sidecar.dir,
+          ...ownInstallation(place.root),
+          ...programs,
+          ...allow.read.map((path) => resolve(path)),
+        ],
+        frozen: [...writable, ...checkouts].flatMap(gitControls),
+        hidden: [...hidden, ...socketsInSight(hidden, [...writable, ...allow.read], sidecar.dir)],
+      });
+      const network = await openSandboxNetwork(sidecar, rules);
+      const launcher = [process.execPath, join(place.root, 'bin/sandbox-launcher.js'), JSON.stringify(network.routes)];
+      const args = wrap(sidecar.dir, [...mounts, '--chdir', options.cwd, '--', ...launcher, ...command]);
+      try {
+        return await runChild(['/bin/sh', ...args], { ...options, env: environment(options.env), relayed: true });
+      } finally {
+        network.close();
+      }
+    },
+  };
+}
+
+function checkPaths(allow: Allowances, workspace: string, hidden: string[], secrets: string[]): void {
+  if (homeFolders().some((home) => isWithin(realPath(workspace), home)))
+    throw badInput(`the workspace ${workspace} is or holds your home folder`, 'Choose another with --dir.');
+  for (const path of [workspace, ...allow.write, ...allow.read]) {
+    const real = realPath(path);
+    if (path !== workspace && !existsSync(real)) throw badInput(`${path} does not exist`, 'Create it first.');
+    if (secrets.some((secret) => isWithin(secret, real)))
+      throw badInput(`the sandbox never shows ${path}, where credentials are kept`, 'Choose another path.');
+    if (real === '/' || hidden.includes(real) || ['/proc', '/sys', '/dev'].some((folder) => isWithin(folder, real)))
+      throw badInput(`the sandbox cannot share ${path}`, 'Name a folder of your own that holds just what is needed.');
+  }
+}
+
+/** Those in hidden folders come and go, and need no cover. One that is allowed by its own name stays open. */
+function socketsInSight(hidden: readonly string[], allowed: readonly string[], sidecarDir: string): string[] {
+  const shown = allowed.map(realPath);
+  const inside = (folders: readonly string[], path: string): boolean => folders.some((each) => isWithin(each, path));
+  return boundSockets()
+    .map(realPath)
+    .filter((path) => !shown.includes(path) && !inside([realPath(sidecarDir), '/dev'], path))
+    .filter((path) => inside(shown, path) || !inside(hidden, path));
+}
+
+/** The files through which a checkout makes the user's own git run programs. */
+function gitControls(folder: string): string[] {
+  const gitDir = folder.endsWith('.git') && existsSync(join(folder, 'HEAD')) ? folder : join(folder, '.git');
+  // In a linked worktree it is a file that names the real folder.
+  if (!existsSync(join(gitDir, 'HEAD'))) return [gitDir];
+  if (!existsSync(join(gitDir, 'hooks'))) mkdirSync(join(gitDir, 'hooks'));
+  return ['hooks', 'config', 'config.worktree'].map((name) => join(gitDir, name));
+}
+
+function environment(outer: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  const unproxied = '127.0.0.1,localhost,::1';
+  return {
+    ...Object.fromEntries(Object.entries(outer).filter(([name]) => !withheld.includes(name))),
+    HOME: realPath(homedir()),
+    TMPDIR: '/tmp',
+    NO_PROXY: unproxied,
+    no_proxy: unproxied,
+  };
+}
