@@ -73,6 +73,16 @@ export const hostedRepoSchema = z.object({
 });
 export type HostedRepo = z.infer<typeof hostedRepoSchema>;
 
+export const sessionOwnerSchema = z.object({
+  user_id: z.string(),
+  username: z.string(),
+  login: z.string(),
+  name: z.string(),
+  email: z.string(),
+  linked_at: maybeText,
+});
+export type SessionOwner = z.infer<typeof sessionOwnerSchema>;
+
 export const sessionSchema = z.looseObject({
   id: z.string(),
   agent_id: maybeText,
@@ -81,6 +91,7 @@ export const sessionSchema = z.looseObject({
   completed_at: maybeText,
   error_message: maybeText,
   resumed_from: maybeText,
+  owner: z.optional(z.nullable(sessionOwnerSchema)),
   agent: z.optional(z.nullable(z.looseObject({ slug: z.string() }))),
 });
 export type Session = z.infer<typeof sessionSchema>;
@@ -97,6 +108,9 @@ export const sessionPlaceSchema = z.object({
   in_place: z.boolean(),
   credentials: z.enum(credentialModes),
   approval_wait_ms: z.number(),
+  as_owner: z.optional(z.boolean()),
+  /** The absolute path of an SSH key, or the id of an OpenPGP key. */
+  signing_key: z.optional(z.string()),
   secrets: z.array(
     z.object({ name: z.string(), project: z.optional(z.string()), environment: z.optional(z.string()) }),
   ),
@@ -125,6 +139,8 @@ export const sessionStateSchema = z.object({
   agent_slug: maybeText,
   /** Whom the session acts for: its owner if it acts as one, and else who started it. */
   user_id: maybeText,
+  /** Present when the session acts as its owner. `version` counts the swaps. */
+  ownership: z.optional(z.object({ version: z.number(), owner: z.nullable(sessionOwnerSchema) })),
   repos: z.array(sessionRepoSchema),
   git_identity: z.nullable(identitySchema),
   /** Null where no policy applies. The rules are fetched again when `version` changes. */

@@ -40,12 +40,16 @@ export type SessionDetails = Session & Pick<z.infer<typeof detailsSchema>, 'repo
 export const sessionPath = (api: ApiClient, id: string, rest = ''): string => api.inWorkspace(`/sessions/${id}${rest}`);
 export const hasEnded = (session: Session): boolean => session.status === 'complete' || session.status === 'failed';
 
-export function startAgentSession(api: ApiClient, agent: Agent): Promise<StartedSession> {
-  return api.call('POST', agentPath(api, agent.id, '/sessions'), startedSessionSchema, {});
+export function startAgentSession(api: ApiClient, agent: Agent, as_owner?: boolean): Promise<StartedSession> {
+  return api.call('POST', agentPath(api, agent.id, '/sessions'), startedSessionSchema, { as_owner });
 }
 
-export function startRepoSession(api: ApiClient, repos: readonly OwnRepo[]): Promise<StartedSession> {
-  return api.call('POST', api.inWorkspace('/sessions'), startedSessionSchema, { repos });
+export function startRepoSession(
+  api: ApiClient,
+  repos: readonly OwnRepo[],
+  as_owner?: boolean,
+): Promise<StartedSession> {
+  return api.call('POST', api.inWorkspace('/sessions'), startedSessionSchema, { repos, as_owner });
 }
 
 export function resumeSession(api: ApiClient, id: string): Promise<StartedSession> {

@@ -1,4 +1,5 @@
 import { mkdirSync } from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
 import type { ApiClient } from '../api/client.ts';
 import { AMBIENT, type SessionState } from '../api/schemas.ts';
 import { type AgentSpace, prepareAgentSpace } from '../sidecar/agent-space.ts';
@@ -6,7 +7,8 @@ import { untilApproved } from '../sidecar/approval-wait.ts';
 import { EmulatorSource } from '../sidecar/emulator-source.ts';
 import { type Sidecar, startSidecar } from '../sidecar/server.ts';
 import { Session } from '../sidecar/session.ts';
-import { failed, messageOf } from '../support/errors.ts';
+import { Signer } from '../sidecar/signer.ts';
+import { badInput, failed, messageOf } from '../support/errors.ts';
 import { presentedToken } from '../support/tokens.ts';
 import { ProgressLine } from './progress.ts';
 import type { SessionPlan } from './session-plan.ts';
@@ -50,6 +52,8 @@ export async function openLiveSession(api: ApiClient, plan: SessionPlan, options
   try {
     await source.begin({ ...manner, workspace: plan.workspace, in_place: Boolean(plan.inPlace) });
     const forgeless = (await source.state()).repos.filter((repo) => repo.forge_kind === AMBIENT);
+    if (manner.as_owner && forgeless.length > 0)
+      throw badInput('--as-owner needs a forge that owners can link to', 'Add it with `x1 forge add`.');
     if (forgeless.length > 0) {
       source.ownCredentials = await (await import('./own-credentials.ts')).ownCredentialsFor(forgeless, options.tell);
     }
@@ -60,6 +64,15 @@ export async function openLiveSession(api: ApiClient, plan: SessionPlan, options
     }
     sidecar = await startSidecar(await Session.open(source, manner.credentials));
     sidecar.session.approvalWaitMs = manner.approval_wait_ms;
+    if (manner.signing_key) {
+      const key = { format: isAbsolute(manner.signing_key) ? 'ssh' : 'openpgp', key: manner.signing_key } as const;
+      sidecar.session.signer = await Signer.open(
+        key,
+        sidecar.session.lastKnown,
+        sidecar.dir,
+        join(dirname(options.helperPath), 'x1.js'),
+      );
+    }
     mkdirSync(plan.cwd, { recursive: true });
     space = await prepareAgentSpace(sidecar, {
       ...options,

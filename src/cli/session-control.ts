@@ -28,8 +28,14 @@ export async function startSession(
   if (await api.supports('local_sessions')) {
     return startHere(installation, api, { target: { ...target, dir: resolve(target.dir ?? '.') }, refreshMs });
   }
-  if (target.dir !== undefined || target.manner.credentials === 'token' || target.manner.secrets.length > 0)
-    await api.require('local_sessions', '--dir, --credentials or --secret');
+  if (
+    target.dir !== undefined ||
+    target.manner.credentials === 'token' ||
+    target.manner.secrets.length > 0 ||
+    target.manner.as_owner ||
+    target.manner.signing_key
+  )
+    await api.require('local_sessions', 'a flag for a sidecar on this machine');
   const agent = await agentOfTarget(api, target);
   if (agent.kind === 'orchestrator')
     say('An orchestrator has one session at a time. If one was live, this is that one.');

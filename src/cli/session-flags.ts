@@ -1,5 +1,8 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { Flags, type Interfaces } from '@oclif/core';
 import { credentialModes } from '../api/schemas.ts';
+import { badInput } from '../support/errors.ts';
 import { attachmentFlags, limitFlags, parseTimer, settingsFrom } from './flags.ts';
 import type { SessionTarget } from './session-plan.ts';
 
@@ -44,12 +47,29 @@ export const sessionFlags = {
     helpValue: 'NAME',
     dependsOn: ['secret'],
   }),
+  'as-owner': Flags.boolean({
+    summary: "Commit and push as the session's owner, with the account from `x1 auth link`",
+  }),
+  'signing-key': Flags.string({
+    summary: 'Sign commits in the sidecar, with this SSH key file or OpenPGP key id',
+    helpValue: 'KEY',
+    env: 'X1_SIGNING_KEY',
+    parse: async (key) => (existsSync(key) || key.includes('/') ? resolve(key) : key),
+  }),
   ...limitFlags,
 };
 
 export function targetFrom(flags: Omit<Interfaces.InferredFlags<typeof sessionFlags>, 'json'>): SessionTarget {
   const { agent, repo: repos, forge, dir, credentials, project, environment } = flags;
+  if (flags['as-owner'] && credentials === 'token')
+    throw badInput("--credentials token would hand the agent its owner's own token", 'Leave it out.');
   const secrets = (flags.secret ?? []).map((name) => ({ name, project, environment }));
-  const manner = { credentials, secrets, approval_wait_ms: parseTimer(flags['approval-wait']) };
+  const manner = {
+    credentials,
+    secrets,
+    as_owner: flags['as-owner'],
+    signing_key: flags['signing-key'],
+    approval_wait_ms: parseTimer(flags['approval-wait']),
+  };
   return { agent, repos, forge, dir, manner, settings: settingsFrom(flags) };
 }

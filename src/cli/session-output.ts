@@ -1,5 +1,6 @@
 import type { Session, SessionEvent } from '../api/schemas.ts';
 import type { SessionDetails } from '../api/sessions.ts';
+import { formatIdentity } from '../identity/identity.ts';
 import { oneLine } from '../support/text.ts';
 import { describeLimits } from './attachment-output.ts';
 import { type Column, print, printFields, toJson } from './output.ts';
@@ -14,12 +15,18 @@ export const sessionColumns: Column<Session>[] = [
   { title: 'agent', text: (row) => row.agent?.slug ?? '' },
   { title: 'status', text: statusOf, colour: (row) => (row.status === 'failed' ? 'red' : undefined) },
   { title: 'started', text: (row) => row.triggered_at },
+  { title: 'owner', text: (row) => row.owner?.login ?? '', colour: (row) => (row.owner ? 'green' : undefined) },
 ];
 
 export function printSession(session: SessionDetails): void {
   printFields({
     id: session.id,
     agent: session.agent?.slug,
+    owner: session.owner
+      ? `${session.owner.login} (${formatIdentity(session.owner)})`
+      : session.as_owner
+        ? 'none'
+        : undefined,
     status: statusOf(session),
     reason: session.status === 'failed' ? session.error_message : undefined,
     created: session.triggered_at,

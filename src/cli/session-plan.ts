@@ -71,9 +71,9 @@ async function planRepos(api: ApiClient, target: SessionTarget): Promise<Whereab
   const settings = parseSettings(target.settings);
   if (target.agent !== undefined) {
     const agent = await agentOfTarget(api, target);
-    return { cwd, workspace: cwd, start: () => startAgentSession(api, agent) };
+    return { cwd, workspace: cwd, start: () => startAgentSession(api, agent, target.manner.as_owner) };
   }
-  if (!target.repos) return planInPlace(api, cwd, target.forge, settings);
+  if (!target.repos) return planInPlace(api, cwd, target, settings);
 
   const repos = await Promise.all(
     target.repos.map(parseRepoName).map(async (repo_full_name) => {
@@ -82,7 +82,7 @@ async function planRepos(api: ApiClient, target: SessionTarget): Promise<Whereab
       return { ...settings, repo_full_name, ...where };
     }),
   );
-  return { cwd, workspace: cwd, start: () => startRepoSession(api, repos) };
+  return { cwd, workspace: cwd, start: () => startRepoSession(api, repos, target.manner.as_owner) };
 }
 
 export function agentOfTarget(api: ApiClient, { agent, forge, settings }: SessionTarget): Promise<Agent> {
@@ -99,7 +99,7 @@ export function agentOfTarget(api: ApiClient, { agent, forge, settings }: Sessio
 async function planInPlace(
   api: ApiClient,
   cwd: string,
-  forgeName: string | undefined,
+  { forge: forgeName, manner }: SessionTarget,
   settings: AttachmentSettings,
 ): Promise<Whereabouts> {
   const checkout = checkoutAround(cwd);
@@ -142,6 +142,6 @@ async function planInPlace(
     cwd,
     workspace: checkout.root,
     inPlace: { checkout, keptOrigin },
-    start: () => startRepoSession(api, [repo]),
+    start: () => startRepoSession(api, [repo], manner.as_owner),
   };
 }

@@ -20,6 +20,7 @@ import { attachmentRoutes } from './routes/attachments.ts';
 import { auditRoutes } from './routes/audit.ts';
 import { forgeRoutes, installationRoutes } from './routes/forges.ts';
 import { internalRoutes } from './routes/internal.ts';
+import { ownerRoutes } from './routes/owners.ts';
 import { policyRoutes } from './routes/policy.ts';
 import { providerRoutes } from './routes/providers.ts';
 import { secretRoutes } from './routes/secrets.ts';
@@ -99,6 +100,7 @@ export function emulatorApp(emulator: Emulator, revoker: Revoker): Hono<SignedIn
     secretRoutes,
     auditRoutes,
     providerRoutes,
+    ownerRoutes,
   ]) {
     app.route('/api/workspaces/:slug', routes(emulator));
   }

@@ -3,6 +3,7 @@ import type { Emulator } from './context.ts';
 import { identityOf } from './routes/account.ts';
 import { attachmentsOf } from './store/attachments.ts';
 import { forgeUrl } from './store/forges.ts';
+import { ownerOf } from './store/owners.ts';
 import { policyVersion } from './store/policy.ts';
 import { actingUserId, holderOf } from './store/sessions.ts';
 import type { SessionRow } from './store/tables.ts';
@@ -19,11 +20,17 @@ export async function sessionState(emulator: Emulator, session: SessionRow, only
     .select(['git_name', 'git_email', 'agents.slug', 'users.role'])
     .where('sessions.id', '=', session.id)
     .executeTakeFirst();
+  const ownership = session.as_owner
+    ? { version: session.owner_version, owner: await ownerOf(db, session) }
+    : undefined;
+  // A swap, or a new link, must end the sidecar's use of the last owner's token.
+  const ownerMark = ownership ? `.${ownership.owner?.user_id}.${ownership.owner?.linked_at}` : '';
   return {
+    ownership,
     session_id: session.id,
     user_id: actingUserId(session),
     agent_slug: people?.slug ?? null,
-    git_identity: identityOf(people),
+    git_identity: ownership ? null : identityOf(people),
     policy: { version: await policyVersion(db), role: people?.role ?? 'member' },
     repos: attachments.flatMap((attachment) => {
       const forge = forges.find(({ id }) => id === attachment.installation_id);
@@ -33,7 +40,7 @@ export async function sessionState(emulator: Emulator, session: SessionRow, only
               ...attachment,
               forge_url: forgeUrl(emulator, forge),
               forge_kind: forge.kind,
-              credential_version: `${forge.revision}.${attachment.revision}`,
+              credential_version: `${forge.revision}.${attachment.revision}${ownerMark}`,
             },
           ]
         : [];

@@ -4,6 +4,7 @@ import { readCheckoutConfig } from '../git/checkout.ts';
 import { parseRemote } from '../git/remote.ts';
 import { readUserConfig } from '../git/user-config.ts';
 import { mapLimited } from '../support/concurrency.ts';
+import { followOwner } from './author.ts';
 import { sessionVariables, withoutCredentials } from './environment.ts';
 import { showsCredential, writeGitSetup } from './git-setup.ts';
 import { refreshPeriodically } from './refresh-loop.ts';
@@ -33,7 +34,7 @@ export interface AgentSpace {
   mounts: Mount[];
   env: NodeJS.ProcessEnv;
   /** Settles once `signal` has fired and the background refresh has stopped. */
-  idle: Promise<void>;
+  idle: Promise<unknown>;
 }
 
 export async function prepareAgentSpace(sidecar: Sidecar, options: SpaceOptions): Promise<AgentSpace> {
@@ -88,6 +89,9 @@ export async function prepareAgentSpace(sidecar: Sidecar, options: SpaceOptions)
   });
   sidecar.session.environmentFor = environmentFor;
   if (sidecar.session.mode === 'token') for (const warning of await tokenModeWarnings(session)) options.warn(warning);
-  const idle = refreshPeriodically(sidecar, mounts, options.refreshMs, signal);
+  const idle = Promise.all([
+    refreshPeriodically(sidecar, mounts, options.refreshMs, signal),
+    followOwner(sidecar, signal),
+  ]);
   return { mounts, env: environmentFor(process.env), idle };
 }

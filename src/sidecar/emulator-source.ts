@@ -80,6 +80,10 @@ export class EmulatorSource implements SessionSource {
     );
   }
 
+  async confirmOwner(version: number): Promise<void> {
+    await this.api.call('POST', '/api/internal/session/owner-applied', okSchema, { version });
+  }
+
   async record(event: GitEvent): Promise<void> {
     await this.api.call('POST', '/api/internal/session/events', okSchema, event);
   }

@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { SessionRepo, TokenAccess } from '../api/schemas.ts';
+import type { SessionOwner, SessionRepo, TokenAccess } from '../api/schemas.ts';
 import { retryRead } from '../gateway/forge-retry.ts';
 import { forgeUpstream, RepoMoved } from '../gateway/forge-upstream.ts';
 import { askForCredential, sendGitFailure, serveGit } from '../gateway/gateway.ts';
@@ -35,6 +35,7 @@ interface Subject {
   /** Absent when it is not attached. */
   repo: SessionRepo | undefined;
   notice: string | undefined;
+  owner: SessionOwner | null | undefined;
 }
 
 /** Turns a request to the gateway into a repo, and that repo into the session's grant on it. */
@@ -146,6 +147,7 @@ export class GitRouter {
     const name = moved?.name ?? askedName;
     const repo = state.repos.find((each) => each.forge_url === forgeUrl && sameRepo(each.repo_full_name, name));
     const notice = sameRepo(name, askedName) ? undefined : `${askedName} has moved to ${name}`;
+    const subject = { name, repo, notice, forgeUrl, owner: state.ownership?.owner };
     const repoUrl = moved?.url ?? `${forgeUrl}/${name}.git`;
     const credential = async (access: TokenAccess) => repo && session.credentials.get(repo, access);
     const dropCredential = repo && (() => session.credentials.drop(repo));
@@ -157,7 +159,7 @@ export class GitRouter {
         // Some hosts serve a repo only under its bare name.
         if (!moved && !request.body && error instanceof X1Error && error.status === 404)
           throw new RepoMoved(`${forgeUrl}/${name}`);
-        throw this.explainTrouble(error, { name, repo, notice, forgeUrl });
+        throw this.explainTrouble(error, subject);
       });
     return {
       forgeUrl,
@@ -169,7 +171,7 @@ export class GitRouter {
         onProgress: (text) => session.onProgress?.(name, text),
         origin: { id: `${forgeUrl}/${name.toLowerCase()}` },
         awaitApproval: (request, waiter) => awaitApproval(session.source, request, session.approvalWaitMs, waiter),
-        lfs: forgeLfs(repoUrl, credential, (error) => this.explainTrouble(error, { name, repo, notice, forgeUrl })),
+        lfs: forgeLfs(repoUrl, credential, (error) => this.explainTrouble(error, subject)),
         notice: [notice, repo ? undefined : `${name} is not attached to this session`].filter(Boolean).join('\n'),
         adviceFor: (remedy) => session.adviceFor(name, repo, remedy, forgeUrl),
         record: (event) => session.source.record(event),
@@ -177,7 +179,7 @@ export class GitRouter {
     };
   }
 
-  private explainTrouble(error: unknown, { name, repo, notice, forgeUrl }: Subject): unknown {
+  private explainTrouble(error: unknown, { name, repo, notice, forgeUrl, owner }: Subject): unknown {
     if (!(error instanceof X1Error) || error.code !== 'forge_refused' || ![401, 403, 404].includes(error.status ?? 0))
       return error;
     if (!repo) {
@@ -185,6 +187,13 @@ export class GitRouter {
       return denied(notice ? `${notice}\n${reason}` : reason, this.session.adviceFor(name, undefined, {}, forgeUrl));
     }
     this.session.credentials.drop(repo);
+    if (owner && error.status !== 404) {
+      const cause = error.status === 401 ? 'was revoked or has expired' : `may not do this on ${name}`;
+      return failed(
+        `the token of the session's owner, ${owner.login}, ${cause} (${error.message})`,
+        `${owner.username} links a new one with: x1 auth link`,
+      );
+    }
     const fix =
       repo.forge && `If the token is at fault, an operator replaces it: x1 forge add ${repo.forge} --replace ...`;
     if (error.status === 404)

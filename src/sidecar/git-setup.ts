@@ -2,9 +2,9 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type ConfigEntry, configEnvironment, renderConfig } from '../git/config.ts';
 import { applyInsteadOf, readUserConfig } from '../git/user-config.ts';
-import { botIdentity } from '../identity/identity.ts';
 import { writePrivateFile } from '../support/files.ts';
 import { shellQuote } from '../support/text.ts';
+import { authorFile, writeAuthor } from './author.ts';
 import { rewriteRules } from './gateway-urls.ts';
 import type { Sidecar } from './server.ts';
 
@@ -36,8 +36,12 @@ export async function writeGitSetup(sidecar: Sidecar, setup: GitSetup): Promise<
   const sessionFile = join(sidecar.dir, 'session.gitconfig');
   await writeSafeCopy(globalFile, setup.userConfig, (entries) => safeUserConfig(entries, rules, setup.secrets));
   writePrivateFile(sessionFile, renderConfig(sessionConfig(sidecar.url, rules, setup)));
+  writeAuthor(sidecar, sidecar.session.lastKnown);
   return {
-    ...configEnvironment([['include.path', sessionFile]]),
+    ...configEnvironment([
+      ['include.path', sessionFile],
+      ['include.path', authorFile(sidecar)],
+    ]),
     GIT_CONFIG_GLOBAL: globalFile,
     GIT_CONFIG_NOSYSTEM: '1',
     GIT_TERMINAL_PROMPT: '0',
@@ -70,11 +74,6 @@ function sessionConfig(
     [`http.${sidecarUrl}/.extraHeader`, ''],
     ...rules,
     ...[...aliases].map(([origin, url]): ConfigEntry => [`url.${applyInsteadOf(url, rules)}.insteadOf`, origin]),
-    ['user.name', botIdentity.name],
-    ['user.email', botIdentity.email],
-    ...['author.name', 'author.email', 'committer.name', 'committer.email'].map((key): ConfigEntry => [key, '']),
-    // The user's signing key is out of reach, and asking for it would prompt or fail.
-    ...['commit.gpgSign', 'tag.gpgSign', 'push.gpgSign'].map((key): ConfigEntry => [key, 'false']),
   ];
 }
 

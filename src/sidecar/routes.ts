@@ -45,6 +45,12 @@ export function sidecarRoutes(session: Session, desk: CredentialDesk, inPod: boo
     return c.json({ ok: true });
   });
 
+  app.post('/git/sign', async (c) => {
+    if (!session.signer) throw denied('this session has no signing key', 'Start it with --signing-key.');
+    const { payload } = z.object({ payload: z.string() }).parse(await c.req.json());
+    return c.json({ signature: await session.signer.sign(session, Buffer.from(payload, 'base64')) });
+  });
+
   app.get('/policy', async (c) => {
     const governance = await session.governance(await session.current());
     return c.json({ role: governance?.role ?? null, rules: governance?.policy.rules ?? null });

@@ -8,6 +8,7 @@ import type { Governance } from '../policy/ruling.ts';
 import { shellCommand } from '../support/text.ts';
 import { randomToken } from '../support/tokens.ts';
 import { CredentialCache } from './credential-cache.ts';
+import type { Signer } from './signer.ts';
 import type { SessionSource } from './source.ts';
 
 /** What the parts of one sidecar share. */
@@ -27,6 +28,8 @@ export class Session {
 
   /** Hears of slow work on a repo, while the session starts. */
   onProgress: ((repo: string, text: string) => void) | undefined;
+  /** Set when the session has a signing key. */
+  signer: Signer | undefined;
   /** How long a push waits for approval. */
   approvalWaitMs = 0;
   private rules: { version: number; policy: Policy } | undefined;

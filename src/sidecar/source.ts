@@ -16,5 +16,7 @@ export interface SessionSource {
   rules(): Promise<readonly Rule[]>;
   /** Absent where nobody could answer. */
   askApproval?(request: ApprovalRequest): Promise<Approval>;
+  /** Says that commits now carry the owner of this version. */
+  confirmOwner?(version: number): Promise<void>;
   record(event: GitEvent): Promise<void>;
 }

@@ -9,6 +9,7 @@ import type { Emulator } from '../context.ts';
 import { issueCredential, needsPush, type TokenHolder } from '../credentials.ts';
 import { sessionState } from '../session-state.ts';
 import { forgeUrl, getForge } from '../store/forges.ts';
+import { ownerCredential } from '../store/owners.ts';
 import { beginSession, endSession, isLive, recordEvent, sessionOfSidecar } from '../store/sessions.ts';
 import type { SessionRow } from '../store/tables.ts';
 import { providerInternalRoutes } from './providers.ts';
@@ -67,12 +68,15 @@ export function internalRoutes(emulator: Emulator): Hono<FromSidecar> {
         if (needsPush(access) && !attached.allow_push) throw apiError(403, 'push_denied', `${repo} is read-only`);
         holder = { sessionId: session.id, version: attached.credential_version };
       }
-      const credential = await issueCredential(
-        emulator,
-        forge,
-        { repo: repo === undefined ? undefined : parseRepoName(repo), access },
-        holder,
-      );
+      const owned = session?.as_owner ? await ownerCredential(emulator, session, forge) : undefined;
+      const credential =
+        owned ??
+        (await issueCredential(
+          emulator,
+          forge,
+          { repo: repo === undefined ? undefined : parseRepoName(repo), access },
+          holder,
+        ));
       return c.json({ ...credential, forge_url: forgeUrl(emulator, forge) });
     })
     .post('/audit', (c) => {
@@ -83,6 +87,11 @@ export function internalRoutes(emulator: Emulator): Hono<FromSidecar> {
     .get('/session', async (c) => c.json(await sessionState(emulator, sessionOf(c))))
     .route('/', providerInternalRoutes(emulator))
     .route('/session', sessionGovernanceRoutes(emulator))
+    .post('/session/owner-applied', async (c) => {
+      const { version } = await readBody(c, z.object({ version: z.int() }));
+      await db.updateTable('sessions').set({ owner_applied: version }).where('id', '=', sessionOf(c).id).execute();
+      return c.json({ ok: true });
+    })
     .post('/session/begin', async (c) => {
       await beginSession(db, sessionOf(c).id, await readBody(c, beginBody));
       return c.json({ ok: true });

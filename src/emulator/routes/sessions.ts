@@ -8,6 +8,7 @@ import type { Emulator } from '../context.ts';
 import { attachmentBody, completeAttachment } from '../new-attachment.ts';
 import { attachmentsOf } from '../store/attachments.ts';
 import { ambientForgeId } from '../store/forges.ts';
+import { ownerOf } from '../store/owners.ts';
 import {
   createSession,
   endSession,
@@ -43,6 +44,7 @@ function present(session: SessionRow): object {
     completed_at: session.completed_at,
     error_message: session.error_message,
     created_at: session.created_at,
+    as_owner: session.as_owner === 1,
     summary: null,
     summary_updated_at: null,
     runtime_override: null,
@@ -62,13 +64,18 @@ export function sessionRoutes(emulator: Emulator): Hono<SignedIn> {
     await reapSessions(db);
     const { id = '', agentId } = c.req.param() as { id?: string; agentId?: string };
     const session = await findSession(db, id);
-    const visible = session?.user_id === c.var.user.id || isAdmin(c.var.user);
+    const visible = session?.user_id === c.var.user.id || session?.owner_id === c.var.user.id || isAdmin(c.var.user);
     if (session && visible && (agentId === undefined || agentId === session.agent_id)) return session;
     throw apiError(404, 'session_not_found', 'there is no such session', 'See `x1 session list`.');
   };
 
+  const withOwner = async (session: SessionRow): Promise<object> => ({
+    ...present(session),
+    owner: await ownerOf(db, session),
+  });
+
   const withAgent = async (session: SessionRow): Promise<object> => ({
-    session: present(session),
+    session: await withOwner(session),
     agent: (await agentSummaries(db)).get(session.agent_id) ?? null,
   });
 
@@ -120,10 +127,15 @@ export function sessionRoutes(emulator: Emulator): Hono<SignedIn> {
     new Hono<SignedIn>()
       .get('/agents/:agentId/sessions', adminOnly, async (c) => {
         const agent = await getAgent(db, c.req.param('agentId'));
-        return c.json({ sessions: (await list(c, limitQuery(c, 50, 200), agent.id)).map(present) });
+        return c.json({
+          sessions: await Promise.all((await list(c, limitQuery(c, 50, 200), agent.id)).map(withOwner)),
+        });
       })
       .post('/agents/:agentId/sessions', async (c) =>
-        start(c, { agent_id: (await getAgent(db, c.req.param('agentId'))).id }),
+        start(c, {
+          agent_id: (await getAgent(db, c.req.param('agentId'))).id,
+          ...(await readBody(c, z.object({ as_owner: z.optional(z.boolean()) }))),
+        }),
       )
       .get('/agents/:agentId/sessions/:id', adminOnly, async (c) =>
         c.json({ session: present(await visibleSession(c)) }),
@@ -133,20 +145,32 @@ export function sessionRoutes(emulator: Emulator): Hono<SignedIn> {
       .get('/sessions', async (c) => {
         const [sessions, agents] = [await list(c, limitQuery(c, 100, 500)), await agentSummaries(db)];
         return c.json({
-          sessions: sessions.map((session) => ({ ...present(session), agent: agents.get(session.agent_id) ?? null })),
+          sessions: await Promise.all(
+            sessions.map(async (session) => ({
+              ...(await withOwner(session)),
+              agent: agents.get(session.agent_id) ?? null,
+            })),
+          ),
         });
       })
       // Naming one's own repos and limits is as strong as changing an agent's attachments.
       .post('/sessions', adminOnly, async (c) => {
         const body = await readBody(
           c,
-          z.strictObject({ repos: z.array(ownRepoBody).check(z.minLength(1), z.maxLength(100)) }),
+          z.strictObject({
+            as_owner: z.optional(z.boolean()),
+            repos: z.array(ownRepoBody).check(z.minLength(1), z.maxLength(100)),
+          }),
         );
         const completed = await mapLimited(body.repos, 1, async ({ forge_url, ...repo }) => {
           const installation_id = repo.installation_id ?? (await ambientForgeId(db, parseForgeUrl(forge_url ?? '')));
           return completeAttachment(emulator, { ...repo, installation_id }, { probe: false });
         });
-        return start(c, { agent_id: null, repos: completed.map(({ attachment }) => attachment) });
+        return start(c, {
+          agent_id: null,
+          as_owner: body.as_owner,
+          repos: completed.map(({ attachment }) => attachment),
+        });
       })
       .post('/sessions/_bulk-delete', adminOnly, async (c) => {
         const ids = z.array(z.uuid()).check(z.minLength(1), z.maxLength(200));
@@ -168,7 +192,12 @@ export function sessionRoutes(emulator: Emulator): Hono<SignedIn> {
         if (isLive(earlier)) throw apiError(409, 'session_not_terminal', 'the session has not ended');
         if (earlier.agent_id) await getAgent(db, earlier.agent_id);
         const repos = await attachmentsOf(db, { session_id: earlier.id });
-        return start(c, { agent_id: earlier.agent_id, resumed_from: earlier.id, repos });
+        return start(c, {
+          agent_id: earlier.agent_id,
+          resumed_from: earlier.id,
+          as_owner: earlier.as_owner === 1,
+          repos,
+        });
       })
   );
 }

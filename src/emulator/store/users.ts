@@ -4,6 +4,8 @@ import type { Role } from '../../policy/roles.ts';
 import { badInput } from '../../support/errors.ts';
 import { apiError } from '../api-error.ts';
 import { hashPassword } from '../passwords.ts';
+import { changeOwner, linkAddress } from './owners.ts';
+import { deleteSecret } from './secrets.ts';
 import { endSession, liveStatuses } from './sessions.ts';
 import { type Db, now, type UserRow } from './tables.ts';
 
@@ -86,6 +88,20 @@ export async function removeUser(db: Db, actor: UserRow, given: string): Promise
     const user = await getUser(trx, given);
     await assertMayManage(trx, actor, user.role);
     await assertNotLastOwner(trx, user);
+    const owned = await trx
+      .selectFrom('sessions')
+      .selectAll()
+      .where('owner_id', '=', user.id)
+      .where('status', 'in', liveStatuses)
+      .execute();
+    for (const session of owned) await changeOwner(trx, session, null, { actor_type: 'user', actor_id: actor.id });
+    for (const { forge_url } of await trx
+      .selectFrom('forge_links')
+      .select('forge_url')
+      .where('user_id', '=', user.id)
+      .execute()) {
+      await deleteSecret(trx, linkAddress(user.id, forge_url));
+    }
     await trx.deleteFrom('users').where('id', '=', user.id).execute();
     return user;
   });
@@ -93,6 +109,8 @@ export async function removeUser(db: Db, actor: UserRow, given: string): Promise
     .selectFrom('sessions')
     .select('id')
     .where('user_id', '=', removed.id)
+    // One that acts as its owner goes on, and waits for a new one.
+    .where('as_owner', '=', 0)
     .where('status', 'in', liveStatuses)
     .execute();
   for (const { id } of live) await endSession(db, id, 'failed', 'its user was removed');

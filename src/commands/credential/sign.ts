@@ -1,0 +1,15 @@
+import { BaseCommand } from '../../cli/base-command.ts';
+import { signForGit } from '../../cli/sign-for-git.ts';
+
+export default class CredentialSign extends BaseCommand {
+  static override summary = 'Sign for git, through the sidecar';
+  static override examples = ['x1 run --signing-key ~/.ssh/id_ed25519 -- git commit'];
+  static override hidden = true;
+
+  async run(): Promise<void> {
+    await this.parse(CredentialSign, []);
+    // After the format and `--` come the arguments that git meant for ssh-keygen or gpg.
+    const [format = '', , ...args] = this.argv;
+    process.exitCode = await signForGit(format, args);
+  }
+}

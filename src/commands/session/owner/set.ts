@@ -1,0 +1,23 @@
+import { Args } from '@oclif/core';
+import { setSessionOwner } from '../../../api/owners.ts';
+import { BaseCommand, jsonFlag } from '../../../cli/base-command.ts';
+import { connect } from '../../../cli/connect.ts';
+import { requiredArg } from '../../../cli/flags.ts';
+import { pickUser, saySwap } from '../../../cli/owners.ts';
+
+export default class SessionOwnerSet extends BaseCommand {
+  static override summary = 'Choose the owner of a session that was started with --as-owner';
+  static override examples = ['x1 session owner set 3f2a9c1e reviewer'];
+  static override args = {
+    id: requiredArg('The session'),
+    user: Args.string({ description: 'A username or email; on a terminal, you can pick one', ignoreStdin: true }),
+  };
+  static override flags = { ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(SessionOwnerSet);
+    const api = await connect(this.installation);
+    const swap = await setSessionOwner(api, args.id, args.user ?? (await pickUser(api)));
+    this.report(flags, swap, () => saySwap(swap));
+  }
+}
