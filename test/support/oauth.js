@@ -1,0 +1,87 @@
+// An OAuth server on loopback that consents to everything, checks PKCE and rotates refresh tokens.
+import { createHash, randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
+import { cli, until } from './world.js';
+
+/** Set `expiresIn` on the result to change the life of later tokens, and `withhold` to leave scopes out. */
+export async function startOAuthServer({ expiresIn = 3600 } = {}) {
+  const [codes, refreshTokens, accessTokens] = [new Map(), new Map(), new Map()];
+
+  function authorize(query) {
+    const code = randomUUID();
+    codes.set(code, query);
+    const back = new URL(query.redirect_uri);
+    back.search = new URLSearchParams({ code, state: query.state });
+    return back.href;
+  }
+
+  function token(form) {
+    const refreshing = form.grant_type === 'refresh_token';
+    const [held, key] = refreshing ? [refreshTokens, form.refresh_token] : [codes, form.code];
+    const asked = held.get(key);
+    held.delete(key);
+    if (!asked || asked.client_id !== form.client_id) return undefined;
+    const challenge = createHash('sha256')
+      .update(form.code_verifier ?? '')
+      .digest('base64url');
+    const proven = asked.code_challenge_method === 'S256' && asked.code_challenge === challenge;
+    if (!refreshing && !(proven && asked.redirect_uri === form.redirect_uri)) return undefined;
+    const slack = 'user_scope' in asked;
+    const scopes = (asked.user_scope ?? asked.scope).split(/[ ,]/).filter((each) => !oauth.withhold.includes(each));
+    const issued = {
+      access_token: `access-${randomUUID()}`,
+      refresh_token: `refresh-${randomUUID()}`,
+      expires_in: oauth.expiresIn,
+      scope: scopes.join(slack ? ',' : ' '),
+    };
+    accessTokens.set(issued.access_token, Date.now() + oauth.expiresIn * 1000);
+    refreshTokens.set(issued.refresh_token, asked);
+    oauth.issued.push(issued);
+    if (!slack) return issued;
+    return refreshing ? { ok: true, ...issued } : { ok: true, authed_user: issued };
+  }
+
+  const server = createServer(async (request, response) => {
+    const url = new URL(request.url, oauth.url);
+    if (url.pathname === '/authorize')
+      return response.writeHead(302, { location: authorize(Object.fromEntries(url.searchParams)) }).end();
+    const reply = token(Object.fromEntries(new URLSearchParams(await text(request))));
+    response.writeHead(reply ? 200 : 400, { 'content-type': 'application/json' });
+    response.end(JSON.stringify(reply ?? { error: 'invalid_grant' }));
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const oauth = {
+    url: `http://127.0.0.1:${server.address().port}`,
+    expiresIn,
+    withhold: [],
+    issued: [],
+    isValid: (accessToken) => accessTokens.get(accessToken) > Date.now(),
+    revokeAll() {
+      accessTokens.clear();
+      refreshTokens.clear();
+    },
+    close() {
+      server.closeAllConnections();
+      return new Promise((resolve) => server.close(resolve));
+    },
+  };
+  return oauth;
+}
+
+/** Runs `x1 provider connect`, and opens its URL as a browser would. It grants nothing. */
+export async function connectAccount(world, oauth, account, scopeNames, { env, visit = fetch } = {}) {
+  const scopes = scopeNames.flatMap((name) => ['--scope', name]);
+  const { child, seen, done } = world.start(
+    process.execPath,
+    [cli, 'provider', 'connect', account, '--client-id', 'test-client', ...scopes],
+    { env: { [`X1_${account.toUpperCase()}_OAUTH_URL`]: oauth.url, ...env } },
+  );
+  const printed = () => /^http\S+(?=\n)/m.exec(seen.stderr)?.[0];
+  await until(() => printed() || child.exitCode !== null, 'the URL of the consent page');
+  if (printed()) await visit(printed());
+  const result = await done;
+  if (result.code !== 0) throw new Error(`x1 provider connect exited with ${result.code}:\n${result.output}`);
+  return result;
+}
