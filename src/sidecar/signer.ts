@@ -46,7 +46,7 @@ export class Signer {
   /** Signs once at the start, so that a key that cannot be used stops the session and not its first commit. */
   static async open(key: SigningKey, started: SessionState, dir: string, cli: string): Promise<Signer> {
     const program = join(dir, 'sign');
-    const command = shellCommand([process.execPath, cli, 'credential', 'sign', key.format, '--']);
+    const command = shellCommand([process.execPath, cli, 'credential', 'sign', '--', key.format]);
     writeFileSync(program, `#!/bin/sh\nexec ${command} "$@"\n`, { mode: 0o700 });
     const signer = new Signer(key, started, program);
     await signer.signature(Buffer.from('x1 is checking this key\n'));

@@ -8,8 +8,8 @@ export default class CredentialSign extends BaseCommand {
 
   async run(): Promise<void> {
     await this.parse(CredentialSign, []);
-    // After the format and `--` come the arguments that git meant for ssh-keygen or gpg.
-    const [format = '', , ...args] = this.argv;
+    // After `--` and the format come the arguments that git meant for ssh-keygen or gpg.
+    const [, format = '', ...args] = this.argv;
     process.exitCode = await signForGit(format, args);
   }
 }
