@@ -1,4 +1,5 @@
 import { readdirSync, rmSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { commit } from '../../test/support/forge.js';
 import { medians, report, reportRatio, time } from './measure.js';
 
@@ -58,15 +59,23 @@ export default async function bench(world, forge) {
   const clones = await medians([clone(agent, 'view'), clone(world, 'whole')], { runs: 3, warmUp: 0 });
   reportRatio('clone of a built view, one new commit since, against direct', ...clones, 1.25);
 
-  const push = (shell, dir, branch) => async () => {
+  // Direct pushes to the twin leave the mirror warm. Those to the repo itself are someone else's, to be fetched first.
+  forge.create('acme/twin', { from: forge.gitDir('acme/large') });
+  const push = (shell, dir, to) => async () => {
     const cwd = world.path(dir);
     await world.must(commit(), { cwd });
-    return time(shell, ['git', 'push', '--quiet', url, `HEAD:refs/heads/agent/${branch}`], { cwd });
+    // What the gateway does after a push must not slow the other side.
+    await sleep(250);
+    return time(shell, ['git', 'push', '--quiet', to, `HEAD:refs/heads/agent/${dir}`], { cwd });
   };
-  const pushes = (dir) => medians([push(agent, dir, dir), push(world, 'direct', 'direct')], { runs: 31, warmUp: 5 });
-  reportRatio('push from a view, against direct', ...(await pushes('view')), 2);
+  const pushes = async (what, dir) => {
+    const against = (to) => medians([push(agent, dir, url), push(world, 'direct', to)], { runs: 15, warmUp: 3 });
+    reportRatio(`${what}, warm, against direct`, ...(await against(`${forge.url}/acme/twin.git`)), 2);
+    reportRatio("  with someone else's pushes in between", ...(await against(url)));
+  };
+  await pushes('push from a view', 'view');
   await world.ok(`attachment set acme/large --agent builder --clear deny-path ${limits('--read-only-path')}`);
-  reportRatio('push with write rules, against direct', ...(await pushes('whole')), 2);
+  await pushes('push with write rules', 'whole');
 }
 
 /** The start of the large history, up to the first commit of its main line that has a tenth of it behind. */

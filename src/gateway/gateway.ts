@@ -8,6 +8,7 @@ import { sendText } from '../support/server.ts';
 import { signed } from '../support/text.ts';
 import { type Grant, refusal } from './grant.ts';
 import { servePush } from './push.ts';
+import { anticipatePush } from './push-sight.ts';
 import type { GitRoute } from './route.ts';
 import { contentType, type Upstream } from './upstream.ts';
 import { currentSight, latestSight, withViewUpstream } from './view.ts';
@@ -59,8 +60,13 @@ export async function serveGit(
     // A break half-way closes the connection, which git reports itself.
     await pipeline(answer.body, response).catch(() => {});
   };
-  if (!new PathRules(grant.access.paths).hides) return relay(grant.upstream);
-  return withViewUpstream(await (advertise ? currentSight : latestSight)(grant, signal), relay);
+  const rules = new PathRules(grant.access.paths);
+  const look = service === 'git-receive-pack' && rules.limitsWrites ? anticipatePush(grant, signal) : undefined;
+  if (!rules.hides) return relay(grant.upstream);
+  return withViewUpstream(
+    (await look)?.sight ?? (await (advertise ? currentSight : latestSight)(grant, signal)),
+    relay,
+  );
 }
 
 /** Tells git why, in the one form that it will print at this step. Never 401, which would make it ask again. */

@@ -10,7 +10,7 @@ import { type HeldPush, type RefSummary, summarizePush } from './inspect.ts';
 import { checkPaths } from './path-check.ts';
 import { type Forwarding, forwardFrom, staleRefs } from './push-forward.ts';
 import type { PushReply, Relayed } from './push-reply.ts';
-import { currentSight } from './view.ts';
+import { lookForPush } from './push-sight.ts';
 import { checkLfsPointers } from './view-lfs.ts';
 import { forwardViewPush } from './view-push.ts';
 
@@ -25,8 +25,7 @@ export function serveHeldPush(
 ): Promise<Relayed> {
   const { grant, head, signal } = forwarding;
   return withScratch(async (dir) => {
-    const seenAt = performance.now();
-    const sight = await currentSight(grant, signal);
+    const { sight, seenAt } = await lookForPush(grant, head.updates, signal);
     const stale = staleRefs(head.updates, sight.refs);
     if (stale.length > 0) throw await refusal(grant, stale);
 

@@ -12,6 +12,7 @@ import { serveHeldPush } from './held-push.ts';
 import { forwardPush } from './push-forward.ts';
 import { PushReply } from './push-reply.ts';
 import { emptyPushHead, readPushHead } from './push-request.ts';
+import { catchUp } from './push-sight.ts';
 
 export interface PushExchange {
   request: IncomingMessage;
@@ -43,6 +44,7 @@ export async function servePush(
     const { report } = streams ? await forwardPush(forwarding, reply) : await serveHeldPush(forwarding, reply, lookUp);
     if (grant.notice) reply.say(grant.notice);
     reply.finish(report);
+    catchUp(grant);
   } catch (error) {
     // Git reads no answer until it has sent its whole pack.
     for await (const _ of reader.rest());

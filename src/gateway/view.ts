@@ -29,11 +29,12 @@ export const isViewRef = (ref: string): boolean => ref.startsWith('refs/heads/')
 const MOST_OPEN_VIEWS = 128;
 const builds = new Turns();
 /** By store, the most recently used last. */
-const open = new Map<string, { files: GraphFiles; latest?: Sight }>();
+const open = new Map<string, { files: GraphFiles; latest: Sight; askedAt: number }>();
 
 /** Looks at the forge, and extends the view by the commits that are new. */
 export async function currentSight(viewer: Viewer, signal?: AbortSignal): Promise<Sight> {
   const rules = new PathRules(viewer.access.paths);
+  const askedAt = performance.now();
   const real = await syncMirror(viewer, signal);
   if (!rules.hides) return { ...real, rules, real };
 
@@ -66,8 +67,10 @@ export async function currentSight(viewer: Viewer, signal?: AbortSignal): Promis
       }),
     );
     const latest = { store, refs, head: real.head, rules, real, graph };
+    // Looks can finish out of order, and the older must not replace the newer.
+    const other = open.get(key);
     open.delete(key);
-    open.set(key, { files, latest });
+    open.set(key, other && other.askedAt > askedAt ? other : { files, latest, askedAt });
     for (const oldest of open.keys()) if (open.size > MOST_OPEN_VIEWS) open.delete(oldest);
     return latest;
   });

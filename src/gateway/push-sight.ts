@@ -1,0 +1,44 @@
+import { PathRules } from '../policy/paths.ts';
+import type { RefUpdate } from '../policy/refs.ts';
+import type { Grant } from './grant.ts';
+import { staleRefs } from './push-forward.ts';
+import { currentSight, type Sight } from './view.ts';
+
+const KEEP_MS = 30_000;
+
+export interface Look {
+  sight: Sight;
+  /** When it was asked for, by `performance.now()`. */
+  seenAt: number;
+}
+
+const anticipated = new Map<string, Promise<Look>>();
+const keyOf = ({ origin, access }: Grant): string => `${origin.id} ${JSON.stringify(access.paths)}`;
+
+async function look(grant: Grant, signal?: AbortSignal): Promise<Look> {
+  const seenAt = performance.now();
+  return { sight: await currentSight(grant, signal), seenAt };
+}
+
+/** A push opens by asking for the refs. Looking at the forge then overlaps with git building its pack. */
+export function anticipatePush(grant: Grant, signal: AbortSignal): Promise<Look> {
+  const key = keyOf(grant);
+  const looking = look(grant, signal);
+  const forget = (): unknown => anticipated.get(key) === looking && anticipated.delete(key);
+  anticipated.set(key, looking);
+  looking.then(() => setTimeout(forget, KEEP_MS).unref(), forget);
+  return looking;
+}
+
+/** The look that was taken for this push if the push agrees with it, and else a new one. */
+export async function lookForPush(grant: Grant, updates: readonly RefUpdate[], signal: AbortSignal): Promise<Look> {
+  const earlier = await anticipated.get(keyOf(grant))?.catch(() => undefined);
+  anticipated.delete(keyOf(grant));
+  return earlier && staleRefs(updates, earlier.sight.refs).length === 0 ? earlier : look(grant, signal);
+}
+
+/** Fetches what was just pushed while nobody is waiting, so that the next push finds the mirror current. */
+export function catchUp(grant: Grant): void {
+  if (!grant.origin.gitDir && new PathRules(grant.access.paths).limitsWrites)
+    look(grant, AbortSignal.timeout(KEEP_MS)).catch(() => {});
+}
