@@ -6,6 +6,8 @@ const withheldNames = [
   /_(GITHUB|GITLAB)_(API_)?TOKEN$/,
   /^CI_(JOB_TOKEN|REPOSITORY_URL|REGISTRY_PASSWORD)$/,
   /^(X1_TOKEN|X1_SIDECAR_SOCKET|X1_DATABASE_URL|API_INTERNAL_TOKEN|SECRET_ENCRYPTION_KEYS)$/,
+  // Whoever can publish to the providers can name any user.
+  /^NATS_/,
   /^(GIT_ASKPASS|SSH_ASKPASS(_REQUIRE)?|SSH_AUTH_SOCK|SSH_AGENT_PID|VSCODE_GIT_.*)$/,
   // These would undo the session's git config, or name another repository.
   /^GIT_(CONFIG(_.*)?|SSH(_.*)?|DIR|WORK_TREE|INDEX_FILE)$/,

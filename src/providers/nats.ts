@@ -1,0 +1,108 @@
+import { readFile } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Msg, NatsConnection, NodeConnectionOptions } from '@nats-io/transport-node';
+import type { ApiClient } from '../api/client.ts';
+import { badInput, failed, messageOf } from '../support/errors.ts';
+import { type ProviderCall, perform, providerTimeoutMs } from './perform.ts';
+import { type Fields, failure, providerError, type Reply, replySchema } from './provider.ts';
+
+const CONNECT_MS = 5000;
+const subjectOf = (domain: string, name: string): string => `x1.provider.${domain}.${name}`;
+
+async function connect(env: NodeJS.ProcessEnv, options: NodeConnectionOptions): Promise<NatsConnection> {
+  const given = env.NATS_URL ?? '';
+  // The value is never shown, as it may hold a password.
+  if (!/^(nats|tls):\/\/./.test(given) || !URL.canParse(given))
+    throw badInput('NATS_URL is not a nats:// or tls:// address', 'Set it to one such as nats://127.0.0.1:4222.');
+  const url = new URL(given);
+  const loaded = await import('@nats-io/transport-node');
+  // In the bundle, a CommonJS package that is loaded late has only a default export.
+  const nats = (loaded as { default?: typeof loaded }).default ?? loaded;
+  try {
+    const [user, pass] = [decodeURIComponent(url.username), decodeURIComponent(url.password)];
+    return await nats.connect({
+      servers: url.host,
+      timeout: CONNECT_MS,
+      ...(url.protocol === 'tls:' ? { tls: {} } : {}),
+      ...(pass ? { user, pass } : user ? { token: user } : {}),
+      ...(env.NATS_CREDS ? { authenticator: nats.credsAuthenticator(await readFile(env.NATS_CREDS)) } : {}),
+      ...options,
+    });
+  } catch (error) {
+    throw failed(`cannot connect to NATS at ${url.host}: ${messageOf(error)}`, 'Check NATS_URL.');
+  }
+}
+
+/** Each call has a connection of its own, so none outlives its session or goes stale between calls. */
+export async function requestOverNats(env: NodeJS.ProcessEnv, call: ProviderCall): Promise<Reply> {
+  const { domain, name, request, signal } = call;
+  const connection = await connect(env, { name: 'x1 sidecar', reconnect: false });
+  signal.addEventListener('abort', () => void connection.close());
+  try {
+    signal.throwIfAborted();
+    // The signal ends the wait first.
+    const timeout = providerTimeoutMs(env) + CONNECT_MS;
+    const message = await connection.request(subjectOf(domain, name), JSON.stringify(request), { timeout });
+    const reply = replySchema.safeParse(parseFields(message));
+    if (reply.success) return reply.data;
+    throw providerError('nats_request_failed', `the ${domain} provider sent a reply that x1 does not understand`);
+  } catch (error) {
+    if (!/no responders/i.test(messageOf(error))) throw error;
+    throw failed(`no ${domain} provider is listening on NATS`, `An operator starts one: x1 provider serve ${domain}`);
+  } finally {
+    await connection.close();
+  }
+}
+
+/** Answers a domain's requests until `stop`, then finishes those under way. Copies share the work. */
+export async function serveOverNats(
+  env: NodeJS.ProcessEnv,
+  api: ApiClient,
+  domain: string,
+  { stop, tell }: { stop: Promise<unknown>; tell(text: string): void },
+): Promise<void> {
+  const timeoutMs = providerTimeoutMs(env);
+  const connection = await connect(env, { name: `x1 provider ${domain}`, maxReconnectAttempts: -1 });
+  const answer = async (message: Msg): Promise<void> => {
+    const name = message.subject.slice(subjectOf(domain, '').length);
+    // A little longer than the sidecar waits, so that the agent hears of a timeout from the sidecar.
+    const signal = AbortSignal.timeout(timeoutMs + 1000);
+    const reply = JSON.stringify(await perform(api, { domain, name, request: parseFields(message), signal }));
+    const limit = connection.info?.max_payload ?? Number.POSITIVE_INFINITY;
+    const tooLarge = failure('too_large', `the reply is larger than the NATS server's max_payload of ${limit} bytes`);
+    message.respond(Buffer.byteLength(reply) > limit ? JSON.stringify(tooLarge) : reply);
+  };
+
+  const running = new Set<Promise<unknown>>();
+  const subscription = connection.subscribe(subjectOf(domain, '*'), {
+    queue: `x1-provider-${domain}`,
+    callback(error, message) {
+      if (error) return;
+      const work: Promise<unknown> = answer(message)
+        .catch((cause: unknown) => tell(`A reply was lost: ${messageOf(cause)}`))
+        .finally(() => running.delete(work));
+      running.add(work);
+    },
+  });
+  try {
+    await connection.flush();
+    tell(`The ${domain} provider is serving ${subjectOf(domain, '*')}`);
+    const lost = Promise.race([connection.closed(), subscription.closed]).then((why) => messageOf(why ?? 'closed'));
+    const reason = await Promise.race([lost, stop.then(() => undefined)]);
+    if (reason) throw failed(`NATS ended the subscription: ${reason}`);
+    subscription.unsubscribe();
+    await Promise.all(running);
+    // While NATS is down, a flush would wait for ever.
+    await Promise.race([connection.flush().catch(() => {}), sleep(CONNECT_MS, undefined, { ref: false })]);
+  } finally {
+    await connection.close();
+  }
+}
+
+function parseFields(message: Msg): Fields {
+  try {
+    return message.json<Fields>();
+  } catch {
+    return {};
+  }
+}
