@@ -91,7 +91,9 @@ const updateEvent = operation(
     ...details,
   },
   async ({ calendar_id, event_id, ...event }, service) => ({
-    event: eventOf(await service.call('PATCH', eventsPath(calendar_id, event_id), googleEvent, { body: bodyOf(event) })),
+    event: eventOf(
+      await service.call('PATCH', eventsPath(calendar_id, event_id), googleEvent, { body: bodyOf(event) }),
+    ),
   }),
 );
 

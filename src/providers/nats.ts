@@ -17,7 +17,7 @@ async function connect(env: NodeJS.ProcessEnv, options: NodeConnectionOptions): 
   const url = new URL(given);
   const loaded = await import('@nats-io/transport-node');
   // In the bundle, a CommonJS package that is loaded late has only a default export.
-  const nats = (loaded as { default?: typeof loaded }).default ?? loaded;
+  const nats = loaded.default ?? loaded;
   try {
     const [user, pass] = [decodeURIComponent(url.username), decodeURIComponent(url.password)];
     return await nats.connect({

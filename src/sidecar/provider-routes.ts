@@ -47,7 +47,13 @@ export function providerRoutes(session: Session): Hono {
         response = c.json({ ...reply, message: withCode(messageOf(error), code), fix }, statuses[code] ?? 502);
       }
       if (scope) {
-        const payload = { domain, operation: name, scope, user_id: user, outcome: reply.ok ? 'ok' : reply.error.code };
+        const payload = {
+          provider: domain,
+          operation: name,
+          scope,
+          user_id: user,
+          outcome: reply.ok ? 'ok' : reply.error.code,
+        };
         // The call has happened. To report it as failed would invite a second one.
         await session.source.record({ type: 'provider.call', payload }).catch(() => {});
       }
