@@ -7,9 +7,9 @@ export default class CredentialSign extends BaseCommand {
   static override hidden = true;
 
   async run(): Promise<void> {
-    await this.parse(CredentialSign, []);
     // After `--` and the format come the arguments that git meant for ssh-keygen or gpg.
     const [, format = '', ...args] = this.argv;
+    await this.parse(CredentialSign, []);
     process.exitCode = await signForGit(format, args);
   }
 }
