@@ -97,6 +97,15 @@ describe.skipIf(process.platform !== 'linux' || lacks('bwrap', 'curl', 'python3'
     expect(['out/new', 'home/new'].map((name) => existsSync(world.path(name)))).toEqual([true, false]);
   });
 
+  test.skipIf(lacks('ssh-keygen'))('commits are signed with a key that cannot be read', async () => {
+    await world.must(`mkdir keys; ssh-keygen -qt ed25519 -N '' -f keys/id; echo "* $(cat keys/id.pub)" >keys/signers`);
+    const script = `cd app; ${commit()}; cat ../../keys/id.pub ../../keys/id`;
+    const { stdout, stderr } = await world.x1(words('--sandbox --allow-read keys --signing-key keys/id', script));
+    expect(stdout, stderr).toBe(readFileSync(world.path('keys/id.pub'), 'utf8'));
+    expect(stderr).not.toContain('fatal');
+    await world.must(`git -C ws/app -c gpg.ssh.allowedSignersFile=${world.path('keys/signers')} verify-commit HEAD`);
+  });
+
   test('a timeout lets the command clean up', async () => {
     const script = "trap 'echo term; exit 0' TERM; sleep 60 & wait";
     expect(await world.x1(words('--sandbox --timeout 1s', script))).toMatchObject({ code: 124, stdout: 'term\n' });

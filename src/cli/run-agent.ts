@@ -1,4 +1,4 @@
-import { resolve } from 'node:path';
+import { isAbsolute, resolve } from 'node:path';
 import { runChild, signalExitCode } from '../sidecar/child.ts';
 import type { Allowances, Sandbox } from '../sidecar/sandbox.ts';
 import { messageOf } from '../support/errors.ts';
@@ -89,7 +89,9 @@ async function sandboxFor(
   allow: Allowances,
 ): Promise<Sandbox> {
   const { prepareSandbox } = await import('../sidecar/sandbox.ts');
-  const secrets = 'signing_key' in manner && typeof manner.signing_key === 'string' ? [manner.signing_key] : [];
+  // ssh-keygen, given a public key, signs with the private one beside it.
+  const secrets =
+    manner.signing_key && isAbsolute(manner.signing_key) ? [manner.signing_key.replace(/\.pub$/, '')] : [];
   return prepareSandbox(allow, { workspace, root: resolve(cli, '../..'), secrets });
 }
 
