@@ -29,9 +29,11 @@ set -g __x1_commands \
     'x1 audit list' \
     'x1 audit verify' \
     'x1 auth' \
+    'x1 auth link' \
     'x1 auth login' \
     'x1 auth logout' \
     'x1 auth status' \
+    'x1 auth unlink' \
     'x1 credential' \
     'x1 credential erase' \
     'x1 credential get' \
@@ -52,6 +54,10 @@ set -g __x1_commands \
     'x1 forge list' \
     'x1 forge remove' \
     'x1 forge repos' \
+    'x1 grant' \
+    'x1 grant add' \
+    'x1 grant list' \
+    'x1 grant revoke' \
     'x1 identity' \
     'x1 identity clear' \
     'x1 identity discover' \
@@ -83,6 +89,12 @@ set -g __x1_commands \
     'x1 profile list' \
     'x1 profile remove' \
     'x1 profile use' \
+    'x1 provider' \
+    'x1 provider call' \
+    'x1 provider connect' \
+    'x1 provider disconnect' \
+    'x1 provider list' \
+    'x1 provider serve' \
     'x1 repo' \
     'x1 repo create' \
     'x1 repo delete' \
@@ -100,6 +112,9 @@ set -g __x1_commands \
     'x1 session env' \
     'x1 session events' \
     'x1 session list' \
+    'x1 session message' \
+    'x1 session owner' \
+    'x1 session owner set' \
     'x1 session resume' \
     'x1 session show' \
     'x1 session start' \
@@ -163,11 +178,13 @@ complete -c x1 -n '__x1_at x1' -a doctor -d 'Check git, the helper, the API, the
 complete -c x1 -n '__x1_at x1' -a emulator -d 'Run the local API server'
 complete -c x1 -n '__x1_at x1' -a file -d 'Read a hosted repo without git'
 complete -c x1 -n '__x1_at x1' -a forge -d 'Register git hosts and their credentials'
+complete -c x1 -n '__x1_at x1' -a grant -d 'Say what sessions may do with your accounts'
 complete -c x1 -n '__x1_at x1' -a identity -d 'Set the name and email on your sessions\' commits'
 complete -c x1 -n '__x1_at x1' -a note -d 'Annotate commits of a hosted repo'
 complete -c x1 -n '__x1_at x1' -a policy -d 'Check actions against the rules, and change the rules'
 complete -c x1 -n '__x1_at x1' -a pr -d 'Open and read pull requests from inside a session'
 complete -c x1 -n '__x1_at x1' -a profile -d 'Switch between servers'
+complete -c x1 -n '__x1_at x1' -a provider -d 'Call outside services for a user, without their token'
 complete -c x1 -n '__x1_at x1' -a repo -d 'Host repositories in the emulator'
 complete -c x1 -n '__x1_at x1' -a run -d 'Run a command in a session, with git gated'
 complete -c x1 -n '__x1_at x1' -a secret -d 'Keep secrets for sessions'
@@ -309,10 +326,19 @@ complete -c x1 -n '__x1_at x1 audit list' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 audit verify' -l head -x -d 'A head that an earlier check printed, which must still be in the log'
 complete -c x1 -n '__x1_at x1 audit verify' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 audit verify' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 auth' -a link -d 'Link your own forge account, for sessions that act as you'
 complete -c x1 -n '__x1_at x1 auth' -a login -d 'Sign in to a server and make it the current profile'
 complete -c x1 -n '__x1_at x1 auth' -a logout -d 'Delete a profile\'s token from this machine'
 complete -c x1 -n '__x1_at x1 auth' -a status -d 'Show which server commands use, and as whom'
+complete -c x1 -n '__x1_at x1 auth' -a unlink -d 'Forget your linked forge account'
 complete -c x1 -n '__x1_at x1 auth' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 auth link' -l forge -x -d 'The forge; needed when there are several'
+complete -c x1 -n '__x1_at x1 auth link' -l with-token -d 'Read your token from stdin'
+complete -c x1 -n '__x1_at x1 auth link' -l client-id -x -d 'An OAuth app\'s client id, to sign in through the browser when no token is found'
+complete -c x1 -n '__x1_at x1 auth link' -l login -x -d 'Your user name, on a host that cannot tell it'
+complete -c x1 -n '__x1_at x1 auth link' -l email -x -d 'The address for commits; by default the forge\'s'
+complete -c x1 -n '__x1_at x1 auth link' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 auth link' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 auth login' -l url -x -d 'The API\'s address; by default the profile\'s'
 complete -c x1 -n '__x1_at x1 auth login' -l profile -x -d 'Your name for this sign-in; by default the host'
 complete -c x1 -n '__x1_at x1 auth login' -l email -x -d 'The account'
@@ -326,6 +352,9 @@ complete -c x1 -n '__x1_at x1 auth logout' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 auth status' -l show-token -d 'Print your API token and nothing else'
 complete -c x1 -n '__x1_at x1 auth status' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 auth status' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 auth unlink' -l forge -x -d 'The forge; needed when there are several'
+complete -c x1 -n '__x1_at x1 auth unlink' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 auth unlink' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 credential' -a erase -d 'Tell the sidecar that a credential was rejected'
 complete -c x1 -n '__x1_at x1 credential' -a get -d 'Answer git\'s request for a credential'
 complete -c x1 -n '__x1_at x1 credential' -a store -d 'Do nothing: x1 never stores what git hands back'
@@ -399,6 +428,21 @@ complete -c x1 -n '__x1_at x1 forge remove' -l json -d 'Print the result as JSON
 complete -c x1 -n '__x1_at x1 forge remove' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 forge repos' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 forge repos' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 grant' -a add -d 'Let sessions that act for you use one scope of your accounts'
+complete -c x1 -n '__x1_at x1 grant' -a list -d 'List what you have granted'
+complete -c x1 -n '__x1_at x1 grant' -a revoke -d 'Take a grant back, also from running sessions'
+complete -c x1 -n '__x1_at x1 grant' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 grant add' -l once -d 'For one call only'
+complete -c x1 -n '__x1_at x1 grant add' -l session -x -d 'For this session only'
+complete -c x1 -n '__x1_at x1 grant add' -l reason -x -d 'A note to keep with the grant'
+complete -c x1 -n '__x1_at x1 grant add' -s y -l yes -d 'Do not ask for consent on a terminal'
+complete -c x1 -n '__x1_at x1 grant add' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 grant add' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 grant list' -l all -d 'Include used and revoked grants'
+complete -c x1 -n '__x1_at x1 grant list' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 grant list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 grant revoke' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 grant revoke' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 identity' -a clear -d 'Go back to committing as x1agent[bot]'
 complete -c x1 -n '__x1_at x1 identity' -a discover -d 'Pick your commit identity from your GitHub account'
 complete -c x1 -n '__x1_at x1 identity' -a env -d 'Print your identity as git\'s author and committer variables'
@@ -540,6 +584,26 @@ complete -c x1 -n '__x1_at x1 profile remove' -l json -d 'Print the result as JS
 complete -c x1 -n '__x1_at x1 profile remove' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 profile use' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 profile use' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 provider' -a call -d 'Call an outside service as the session\'s user'
+complete -c x1 -n '__x1_at x1 provider' -a connect -d 'Connect your Google, Microsoft or Slack account'
+complete -c x1 -n '__x1_at x1 provider' -a disconnect -d 'Delete the tokens of a connected account'
+complete -c x1 -n '__x1_at x1 provider' -a list -d 'List the providers\' operations, with the scope and fields of each'
+complete -c x1 -n '__x1_at x1 provider' -a serve -d 'Answer one provider\'s requests over NATS'
+complete -c x1 -n '__x1_at x1 provider' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 provider call' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 provider call' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 provider connect' -l client-id -x -d 'Your OAuth client (default: X1_<ACCOUNT>_CLIENT_ID)'
+complete -c x1 -n '__x1_at x1 provider connect' -l secret-stdin -d 'Read the client\'s secret from stdin'
+complete -c x1 -n '__x1_at x1 provider connect' -l scope -x -d 'Ask only for this scope'
+complete -c x1 -n '__x1_at x1 provider connect' -l port -x -d 'The port of the redirect URL (default: any free one)'
+complete -c x1 -n '__x1_at x1 provider connect' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 provider connect' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 provider disconnect' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 provider disconnect' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 provider list' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 provider list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 provider serve' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 provider serve' -a 'calendar files messaging'
 complete -c x1 -n '__x1_at x1 repo' -a create -d 'Host a new repository in the emulator'
 complete -c x1 -n '__x1_at x1 repo' -a delete -d 'Stop hosting a repository, and delete its ACLs and tokens'
 complete -c x1 -n '__x1_at x1 repo' -a list -d 'List the repositories that the emulator hosts'
@@ -570,6 +634,8 @@ complete -c x1 -n '__x1_at x1 run' -l approval-wait -x -d 'How long a push waits
 complete -c x1 -n '__x1_at x1 run' -l secret -x -d 'Give the session this secret as a variable'
 complete -c x1 -n '__x1_at x1 run' -l project -x -d 'The project whose secrets come first'
 complete -c x1 -n '__x1_at x1 run' -l environment -x -d 'The environment whose secrets come first'
+complete -c x1 -n '__x1_at x1 run' -l as-owner -d 'Commit and push as the session\'s owner, with the account from `x1 auth link`'
+complete -c x1 -n '__x1_at x1 run' -l signing-key -x -d 'Sign commits in the sidecar, with this SSH key file or OpenPGP key id'
 complete -c x1 -n '__x1_at x1 run' -l allow-push -d 'Let the agent push'
 complete -c x1 -n '__x1_at x1 run' -l no-allow-push -d 'The opposite of --allow-push'
 complete -c x1 -n '__x1_at x1 run' -l allow-branch -x -d 'Limit pushes to matching branches; a pattern that starts with refs/ opens tags or notes'
@@ -580,6 +646,10 @@ complete -c x1 -n '__x1_at x1 run' -l deny-path -x -d 'Hide matching paths, in a
 complete -c x1 -n '__x1_at x1 run' -l require-approval -d 'Have a person approve each push and pull request'
 complete -c x1 -n '__x1_at x1 run' -l no-require-approval -d 'The opposite of --require-approval'
 complete -c x1 -n '__x1_at x1 run' -l timeout -x -d 'End the command and all that it started after this long; 0 for never. By default 30m, or never when stdin is a terminal'
+complete -c x1 -n '__x1_at x1 run' -l sandbox -d 'Hide your home folder, close the network and allow writes only in the workspace (Linux)'
+complete -c x1 -n '__x1_at x1 run' -l allow-read -r -F -d 'A hidden path that the sandbox may read; repeatable'
+complete -c x1 -n '__x1_at x1 run' -l allow-write -r -F -d 'Another path that the sandbox may write; repeatable'
+complete -c x1 -n '__x1_at x1 run' -l allow-host -x -d 'A host that the sandbox may reach: NAME, *.NAME or NAME:PORT; repeatable'
 complete -c x1 -n '__x1_at x1 run' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 secret' -a delete -d 'Delete a secret with all its versions'
 complete -c x1 -n '__x1_at x1 secret' -a list -d 'List the secrets, without their values'
@@ -609,6 +679,8 @@ complete -c x1 -n '__x1_at x1 session' -a cancel -d 'End a session'
 complete -c x1 -n '__x1_at x1 session' -a env -d 'Print the commands that join a shell to a background session'
 complete -c x1 -n '__x1_at x1 session' -a events -d 'Print a session\'s events'
 complete -c x1 -n '__x1_at x1 session' -a list -d 'List sessions, newest first'
+complete -c x1 -n '__x1_at x1 session' -a message -d 'Add a message to a session\'s events, and become its owner'
+complete -c x1 -n '__x1_at x1 session' -a owner -d 'Choose whom a session acts as'
 complete -c x1 -n '__x1_at x1 session' -a resume -d 'Start a new session that continues an ended one'
 complete -c x1 -n '__x1_at x1 session' -a show -d 'Show a session'
 complete -c x1 -n '__x1_at x1 session' -a start -d 'Start a session'
@@ -626,6 +698,12 @@ complete -c x1 -n '__x1_at x1 session list' -l agent -x -d 'Only this agent\'s'
 complete -c x1 -n '__x1_at x1 session list' -l limit -x -d 'How many at most; by default all that the server gives'
 complete -c x1 -n '__x1_at x1 session list' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 session list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 session message' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 session message' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 session owner' -a set -d 'Choose the owner of a session that was started with --as-owner'
+complete -c x1 -n '__x1_at x1 session owner' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 session owner set' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 session owner set' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 session resume' -l dir -x -a '(__fish_complete_directories)' -d 'The workspace folder; by default the ended session\'s'
 complete -c x1 -n '__x1_at x1 session resume' -l refresh -x -d 'How often to update remote-tracking refs; 0 for never'
 complete -c x1 -n '__x1_at x1 session resume' -l json -d 'Print the result as JSON'
@@ -644,6 +722,8 @@ complete -c x1 -n '__x1_at x1 session start' -l approval-wait -x -d 'How long a 
 complete -c x1 -n '__x1_at x1 session start' -l secret -x -d 'Give the session this secret as a variable'
 complete -c x1 -n '__x1_at x1 session start' -l project -x -d 'The project whose secrets come first'
 complete -c x1 -n '__x1_at x1 session start' -l environment -x -d 'The environment whose secrets come first'
+complete -c x1 -n '__x1_at x1 session start' -l as-owner -d 'Commit and push as the session\'s owner, with the account from `x1 auth link`'
+complete -c x1 -n '__x1_at x1 session start' -l signing-key -x -d 'Sign commits in the sidecar, with this SSH key file or OpenPGP key id'
 complete -c x1 -n '__x1_at x1 session start' -l allow-push -d 'Let the agent push'
 complete -c x1 -n '__x1_at x1 session start' -l no-allow-push -d 'The opposite of --allow-push'
 complete -c x1 -n '__x1_at x1 session start' -l allow-branch -x -d 'Limit pushes to matching branches; a pattern that starts with refs/ opens tags or notes'

@@ -64,7 +64,7 @@ test.skipIf(lacks('ssh-keygen'))("an SSH key signs the session's own commits and
   await world.must(`ssh-keygen -q -t ed25519 -N '' -f id; echo "* $(cat id.pub)" > signers`);
   expect((await world.x1('run --agent builder --dir ws --signing-key ./none -- true')).stderr).toContain('cannot sign');
   const agent = await world.session('--agent builder --dir ws --signing-key id');
-  await agent.must(`cd app; ${commit()}; git tag -am One v1`);
+  await agent.must(`cd app; ${commit()}; git tag -sm One v1`);
   await world.must(
     `cd ws/app; git config gpg.ssh.allowedSignersFile ../../signers; git verify-commit HEAD; git verify-tag v1`,
   );
