@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf } from '../support/errors.ts';
 import type { Answer } from './client.ts';
+import { retryAfterMs } from './retry-after.ts';
 
 const ATTEMPTS = 4;
 const FIRST_WAIT_MS = 200;
@@ -15,7 +16,7 @@ export async function withRetries(attempt: () => Promise<Answer>, timeoutMs: num
     try {
       const answer = await attempt();
       if (!mayPass(answer)) return answer;
-      waitMs = Math.max(waitMs, retryAfterMs(answer));
+      waitMs = Math.max(waitMs, retryAfterMs(answer.headers['retry-after']) ?? 0);
       if (waitMs > LONGEST_WAIT_MS) return answer;
     } catch (error) {
       if (codeOf(error) !== 'unreachable' || performance.now() - started > timeoutMs * 0.9) throw error;
@@ -29,9 +30,4 @@ export async function withRetries(attempt: () => Promise<Answer>, timeoutMs: num
 function mayPass({ status, headers, json }: Answer): boolean {
   const fromApi = typeof json === 'object' && json !== null && 'error' in json;
   return status === 429 || ([502, 503, 504].includes(status) && (!fromApi || 'retry-after' in headers));
-}
-
-function retryAfterMs({ headers }: Answer): number {
-  const text = String(headers['retry-after'] ?? '');
-  return (/^\d+$/.test(text) ? Number(text) * 1000 : Date.parse(text) - Date.now()) || 0;
 }

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { fetchWithin } from '../api/fetch.ts';
+import { retryAfterMs } from '../api/retry-after.ts';
 
 type Fetch = ReturnType<typeof fetchWithin>;
 
@@ -30,10 +31,7 @@ export function patiently(fetch: Fetch): Fetch {
 /** Times are counted from the reply's own date, since the local clock may be wrong. */
 function toldWaitMs({ headers }: Response): number | undefined {
   const now = Date.parse(headers.get('date') ?? '') || Date.now();
-  const after = headers.get('retry-after');
-  let waitMs = Number.NaN;
-  if (after) waitMs = /^\d+$/.test(after) ? Number(after) * 1000 : Date.parse(after) - now;
-  else if (headers.get('x-ratelimit-remaining') === '0')
-    waitMs = Number.parseInt(headers.get('x-ratelimit-reset') ?? '', 10) * 1000 - now;
-  return Number.isNaN(waitMs) ? undefined : waitMs;
+  const resetMs = Number.parseInt(headers.get('x-ratelimit-reset') ?? '', 10) * 1000 - now;
+  const usedUp = headers.get('x-ratelimit-remaining') === '0' && !Number.isNaN(resetMs);
+  return retryAfterMs(headers.get('retry-after'), now) ?? (usedUp ? resetMs : undefined);
 }

@@ -2,6 +2,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type * as z from 'zod/mini';
 import { readText, send } from '../api/http.ts';
+import { retryAfterMs } from '../api/retry-after.ts';
 import { codeOf, failed, messageOf, X1Error } from '../support/errors.ts';
 
 const IDLE_MS = 20_000;
@@ -135,8 +136,8 @@ function diagnose(reply: Reply, repeatable: boolean): [what: string, fix?: strin
 }
 
 function toldWaitMs({ status, headers }: Reply): number {
-  const after = String(headers['retry-after'] ?? '');
-  if (after) return (/^\d+$/.test(after) ? Number(after) * 1000 : Date.parse(after) - Date.now()) || 0;
+  const told = retryAfterMs(headers['retry-after']);
+  if (told !== undefined) return told;
   // GitLab sends the time of the reset with every reply, limited or not.
   return (status === 429 && Number(headers['ratelimit-reset']) * 1000 - Date.now()) || 0;
 }

@@ -8,8 +8,6 @@ import { type GitOptions, type GitResult, git, spawnGit, tryGit } from './run.ts
 
 export type ObjectFormat = 'sha1' | 'sha256';
 
-export const formatOfId = (id: string): ObjectFormat => (id.length === 64 ? 'sha256' : 'sha1');
-
 /** A bare git directory of x1's own: objects, and no hooks or config from anyone else. */
 export class Store {
   readonly gitDir: string;
