@@ -15,7 +15,8 @@ function load(filename) {
   if (modules.has(filename)) return modules.get(filename).exports;
   const module = { exports: {} };
   modules.set(filename, module);
-  const cache = `${filename}.v8`;
+  // V8 does not check the platform, and a package may be installed on another one than it was built on.
+  const cache = `${filename}.${process.platform}-${process.arch}.v8`;
   const script = new Script(wrap(readFileSync(filename, 'utf8')), {
     filename,
     cachedData: existsSync(cache) ? readFileSync(cache) : undefined,

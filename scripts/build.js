@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build, transform } from 'esbuild';
+import { notices } from './notices.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
@@ -38,7 +39,7 @@ const commands = readdirSync(join(root, 'src/commands'), { recursive: true })
   .filter((file) => file.endsWith('.ts'))
   .map((file) => ({ in: join('src/commands', file), out: join('commands', file.slice(0, -3)) }));
 
-const { outputFiles } = await build({
+const { outputFiles, metafile } = await build({
   absWorkingDir: root,
   entryPoints: [{ in: 'src/cli/main.ts', out: 'main' }, { in: 'src/helper/main.ts', out: 'helper' }, ...commands],
   outdir: dist,
@@ -50,6 +51,7 @@ const { outputFiles } = await build({
   target: 'node20',
   external: ['typescript', ...Object.keys({ ...dependencies, ...optionalDependencies })],
   plugins: [deferOclifExtras],
+  metafile: true,
   write: false,
 });
 
@@ -68,6 +70,7 @@ await Promise.all(
   }),
 );
 writeFileSync(join(dist, 'package.json'), '{ "type": "commonjs" }\n');
+writeFileSync(join(dist, 'THIRD-PARTY-NOTICES.txt'), notices(root, metafile));
 
 const manifest = await createRequire(import.meta.url)(join(dist, 'main.js')).createManifest(root);
 writeFileSync(manifestPath, JSON.stringify(manifest));
