@@ -34,7 +34,8 @@ export function parseAttributes(text: string): Map<string, string> {
 
 export function requestFrom(attributes: ReadonlyMap<string, string>): CredentialRequest {
   // Git expands `url=` before it asks a helper, but people who call the helper by hand use it.
-  const [, protocol, host, path] = /^(\w+):\/\/(?:[^/]*@)?([^/]*)\/?(.*)$/.exec(attributes.get('url') ?? '') ?? [];
+  // The `s` flag makes the tail match anything, so the expression never backtracks through the host.
+  const [, protocol, host, path] = /^(\w+):\/\/(?:[^/]*@)?([^/]*)\/?(.*)$/s.exec(attributes.get('url') ?? '') ?? [];
   return {
     protocol: attributes.get('protocol') ?? protocol,
     host: attributes.get('host') ?? host,

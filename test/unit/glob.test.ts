@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { escapeGlob, Glob } from '../../src/policy/glob.ts';
+import { PathRules } from '../../src/policy/paths.ts';
 
 test.each([
   // pattern, path, covered when granting, covered when restricting
@@ -76,4 +77,16 @@ test('an escaped name matches itself and no other', () => {
 
 test('a pattern that would make a backtracking matcher hang finishes', () => {
   expect(new Glob(`${'*a'.repeat(60)}b`, 'restrict').covers('a'.repeat(4000))).toBe(false);
+});
+
+test('what is said of a whole folder holds for each path below it', () => {
+  const list = fc.array(fc.oneof(patterns, pathOf(fc.constantFrom('a', 'b', '*', '**'))), { maxLength: 2 });
+  const layers = fc.array(fc.record({ read: list, deny: list }), { minLength: 1, maxLength: 2 });
+  const folders = fc.oneof(paths, pathOf(fc.constantFrom('a', 'b')));
+  fc.assert(
+    fc.property(layers, folders, folders, (limits, folder, path) => {
+      const rules = new PathRules(limits.map((layer) => ({ ...layer, write: [], readOnly: [] })));
+      return rules.readableBelow(folder) !== (rules.canRead(`${folder}/${path}`) ? 'none' : 'all');
+    }),
+  );
 });
