@@ -3,6 +3,7 @@ import { cpSync, existsSync, readdirSync, readFileSync, realpathSync, rmSync } f
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { lacks } from '../support/needs.js';
 import { root, Shell, World } from '../support/world.js';
@@ -32,6 +33,7 @@ const sources = {
     const printed = await npm.must(`npm pack --prefer-offline --pack-destination '${world.dir}'`, { cwd: source });
     return world.path(printed.split('\n').at(-1));
   },
+  git: async () => `git+${pathToFileURL(source)}`,
 };
 
 describe.each(Object.entries(sources))('a global install from %s', (name, locate) => {
@@ -42,7 +44,7 @@ describe.each(Object.entries(sources))('a global install from %s', (name, locate
 
   beforeAll(async () => {
     output = await npm.must(
-      `npm install -g --prefer-offline --engine-strict --prefix '${prefix}' '${await locate()}' 2>&1`,
+      `npm install -g ${name === 'git' ? '--install-links' : ''} --prefer-offline --engine-strict --prefix '${prefix}' '${await locate()}' 2>&1`,
     );
   });
 
