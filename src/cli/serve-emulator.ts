@@ -1,8 +1,9 @@
 import { startEmulator } from '../emulator/server.ts';
-import { codeOf, failed, messageOf } from '../support/errors.ts';
+import type { Storage } from '../emulator/store/open.ts';
+import { badInput, codeOf, failed, messageOf } from '../support/errors.ts';
 import { shutdownSignal } from '../support/processes.ts';
 import { announceReady } from './background.ts';
-import type { EmulatorFlags } from './emulator-flags.ts';
+import { type EmulatorFlags, storageOf } from './emulator-flags.ts';
 import { readTextFile } from './input.ts';
 import { loadSecret, saveSecret } from './keychain.ts';
 import { warn } from './output.ts';
@@ -16,9 +17,11 @@ export async function serveEmulator(flags: EmulatorFlags, onListening: (url: str
   const emulator = await announceReady(async () => {
     const { port, host, 'tls-cert': cert, 'tls-key': key } = flags;
     const tls = cert && key ? { cert: await readTextFile(cert), key: await readTextFile(key) } : undefined;
+    const storage = storageOf(flags);
     return startEmulator({
       port,
-      loadKeys,
+      storage,
+      loadKeys: keysFor(storage),
       internalToken: process.env.API_INTERNAL_TOKEN || undefined,
       exposure: { host, tls, publicUrl: flags['public-url'], trustedProxies: flags['trust-proxy'] ?? [] },
       allowPrivateWebhooks: flags['allow-private-webhooks'] || process.env.X1_ALLOW_PRIVATE_WEBHOOKS === '1',
@@ -27,6 +30,17 @@ export async function serveEmulator(flags: EmulatorFlags, onListening: (url: str
   onListening(emulator.url);
   await stop;
   await emulator.close();
+}
+
+/** A key from one machine's keychain would seal what the other processes on a database cannot open. */
+export function keysFor({ databaseUrl }: Storage): typeof loadKeys {
+  if (!databaseUrl) return loadKeys;
+  const given = process.env.SECRET_ENCRYPTION_KEYS;
+  if (given) return async () => given;
+  throw badInput(
+    'PostgreSQL needs SECRET_ENCRYPTION_KEYS, the same for every process',
+    'Make a key with: echo "k1:$(openssl rand -base64 32)"',
+  );
 }
 
 /** A generated key stays in the ring behind the given ones, so that what it sealed can still be read. */

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { getRequestListener } from '@hono/node-server';
 import { TokenCache } from '../api/token-cache.ts';
 import { parseGitRoute } from '../gateway/route.ts';
-import { codeOf, X1Error } from '../support/errors.ts';
+import { codeOf, messageOf, X1Error } from '../support/errors.ts';
 import { makePrivateDir } from '../support/files.ts';
 import { type Listener, listen, type RequestHandler } from '../support/server.ts';
 import { emulatorDir, readAddress, writeAddress } from './address.ts';
@@ -13,13 +13,16 @@ import { serveHostedGit } from './hosted/git.ts';
 import { startWebhookWorker } from './hosted/webhook-worker.ts';
 import { Keyring } from './keyring.ts';
 import { Revoker } from './revoker.ts';
-import { bootstrap } from './store/bootstrap.ts';
+import { SharedRevoker } from './shared-revoker.ts';
+import { bootstrap, signingKeyId } from './store/bootstrap.ts';
 import { migrate } from './store/migrate.ts';
+import { openStore, recordStorage, reposDirOf, type Storage } from './store/open.ts';
 import { reapSessions } from './store/sessions.ts';
-import { openSqlite, tryLock } from './store/sqlite.ts';
+import { tryLock } from './store/sqlite.ts';
 import { TokenSigner } from './token-signer.ts';
 
 const DRAIN_MS = 10_000;
+const RESTORE_POLL_MS = 500;
 
 export interface EmulatorOptions {
   /** By default the port of the last start if it is free, since checkouts of hosted repos name it. */
@@ -27,6 +30,7 @@ export interface EmulatorOptions {
   /** The keyring's text. Called once this process is known to be the only emulator, so it may create one. */
   loadKeys(generate: () => string): Promise<string>;
   internalToken: string | undefined;
+  storage: Storage;
   exposure: Exposure;
   allowPrivateWebhooks: boolean;
 }
@@ -37,13 +41,16 @@ export async function startEmulator(options: EmulatorOptions): Promise<{ url: st
   if (!lock) throw new X1Error('failed', 'the emulator is already running', { code: 'already_running' });
 
   const keyring = new Keyring(await options.loadKeys(Keyring.generate));
-  const db = openSqlite(join(dir, 'x1.db'));
+  const store = await openStore(options.storage);
+  const { db } = store;
   await migrate(db);
   const { workspace, ownerId, signingKey } = await bootstrap(db, keyring);
+  let keyId = await signingKeyId(db);
   await reapSessions(db);
+  recordStorage(options.storage);
 
   const signer = new TokenSigner(signingKey);
-  const reposDir = makePrivateDir(join(dir, 'repos'));
+  const reposDir = reposDirOf(options.storage);
   const emulator: Emulator = {
     db,
     keyring,
@@ -56,8 +63,8 @@ export async function startEmulator(options: EmulatorOptions): Promise<{ url: st
     reposDir,
     internalToken: options.internalToken,
   };
-  const revoker = new Revoker(emulator);
-  const serveJson = getRequestListener(emulatorApp(emulator, revoker).fetch);
+  const revoker = store.alone ? new SharedRevoker(emulator, store.alone) : new Revoker(emulator);
+  let serveJson = getRequestListener(emulatorApp(emulator, revoker).fetch);
   const handle: RequestHandler = (request, response) => {
     const route = parseGitRoute(request);
     return route ? serveHostedGit(emulator, request, response, route) : serveJson(request, response);
@@ -71,18 +78,43 @@ export async function startEmulator(options: EmulatorOptions): Promise<{ url: st
   const webhooks = startWebhookWorker(emulator, { allowPrivate: emulator.webhooksMayBePrivate });
 
   const address = { url: listener.url, workspace: workspace.slug };
-  writeAddress({
-    ...address,
-    public_url: outer?.url,
-    pid: process.pid,
-    token: await signer.sign('api', { sub: ownerId, boot: signer.boot }),
-  });
+  const announce = async (sub: string): Promise<void> =>
+    writeAddress({
+      ...address,
+      public_url: outer?.url,
+      pid: process.pid,
+      token: await emulator.signer.sign('api', { sub, boot: emulator.signer.boot }),
+    });
+  await announce(ownerId);
+
+  /** Another emulator's backup brings its own workspace and signing key, the only rows that are kept in memory. */
+  async function adoptRestored(): Promise<void> {
+    const current = await signingKeyId(db);
+    if (current === keyId) return;
+    const restored = await bootstrap(db, keyring);
+    keyId = current;
+    emulator.workspace = restored.workspace;
+    emulator.signer = new TokenSigner(restored.signingKey);
+    emulator.sharedTokens = new TokenCache();
+    serveJson = getRequestListener(emulatorApp(emulator, revoker).fetch);
+    await announce(restored.ownerId);
+  }
+  let adopting: Promise<void> | undefined;
+  const restorePoll = setInterval(() => {
+    adopting ??= adoptRestored()
+      .catch((error: unknown) => console.error(`cannot read the database: ${messageOf(error)}`))
+      .finally(() => {
+        adopting = undefined;
+      });
+  }, RESTORE_POLL_MS).unref();
+
   return {
     url: emulator.url,
     async close() {
       await Promise.all([listener.close(DRAIN_MS), outer?.close(DRAIN_MS)]);
-      await Promise.all([revoker.stop(), webhooks.stop()]);
-      await db.destroy();
+      clearInterval(restorePoll);
+      await Promise.all([revoker.stop(), webhooks.stop(), adopting]);
+      await store.close();
       writeAddress(address);
       lock.release();
     },

@@ -1,5 +1,6 @@
 // A throw-away home in which tests and benchmarks use the built binary as a person would.
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
@@ -87,6 +88,18 @@ export class Shell {
   }
 }
 
+/** Under `npm run test:postgres`, each world has a database of its own in that run's cluster. */
+function ownDatabase() {
+  const cluster = process.env.X1_TEST_POSTGRES;
+  if (!cluster) return {};
+  const name = `world_${randomBytes(6).toString('hex')}`;
+  execFileSync('psql', ['-Xq', `${cluster}/postgres`, '-c', `create database ${name}`]);
+  return {
+    X1_DATABASE_URL: `${cluster}/${name}`,
+    SECRET_ENCRYPTION_KEYS: `test:${randomBytes(32).toString('base64')}`,
+  };
+}
+
 export class World extends Shell {
   cleanUps = [];
 
@@ -102,6 +115,7 @@ export class World extends Shell {
         X1_KEYCHAIN: 'file',
         GIT_CONFIG_NOSYSTEM: '1',
         LANG: 'C.UTF-8',
+        ...('X1_DATABASE_URL' in env ? {} : ownDatabase()),
         ...env,
       },
       dir,

@@ -13,6 +13,7 @@ export default class EmulatorStart extends BaseCommand {
     'x1 emulator start',
     'x1 emulator start --port 30001 --foreground',
     'x1 emulator start --host 0.0.0.0 --port 8443 --tls-cert cert.pem --tls-key key.pem',
+    'x1 emulator start --database postgres://x1@db.internal/x1 --repos-dir /srv/x1/repos',
   ];
   static override flags = {
     ...emulatorFlags,

@@ -1,10 +1,14 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { HOSTED } from '../../api/schemas.ts';
 import type { Keyring } from '../keyring.ts';
-import { internalSecret, readSecret, writeSecret } from './secrets.ts';
+import { activeSecret, internalSecret, readSecret, writeSecret } from './secrets.ts';
 import { type Db, now, type WorkspaceRow } from './tables.ts';
 
 const signingKeyAddress = internalSecret('emulator', 'signing-key');
+
+/** Changes only when another emulator's backup is restored. */
+export const signingKeyId = async (db: Db): Promise<string | undefined> =>
+  (await activeSecret(db, signingKeyAddress))?.id;
 
 /** On the first start, creates the workspace, its owner, the hosted forge and the key that signs tokens. */
 export function bootstrap(

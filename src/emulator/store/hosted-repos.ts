@@ -9,7 +9,7 @@ import { apiError } from '../api-error.ts';
 import type { Emulator } from '../context.ts';
 import { type Db, type HostedRepoRow, now } from './tables.ts';
 
-export const gitDirOf = (emulator: Emulator, repo: Pick<HostedRepoRow, 'id' | 'path'>): string =>
+export const gitDirOf = (emulator: Pick<Emulator, 'reposDir'>, repo: Pick<HostedRepoRow, 'id' | 'path'>): string =>
   repo.path ?? join(emulator.reposDir, `${repo.id}.git`);
 
 export function presentRepo(

@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
 import { failed } from '../../support/errors.ts';
+import { isPostgres } from './dialect.ts';
 import * as initial from './migrations/001-initial.ts';
 import * as mintedTokens from './migrations/002-minted-tokens.ts';
 import * as governance from './migrations/003-governance.ts';
@@ -13,24 +14,39 @@ import type { Db } from './tables.ts';
 /** A database's version is the number of these that it has had. Add to the end; never change one that shipped. */
 const migrations = [initial, mintedTokens, governance, audit, hostedAccess, webhooks, owners, providers];
 
+export const LATEST_VERSION = migrations.length;
+
+/** 0 for a database that x1 has never used. */
+export async function versionOf(db: Db): Promise<number> {
+  const table = isPostgres(db)
+    ? sql`select 1 from pg_tables where tablename = 'schema_versions' and schemaname = current_schema()`
+    : sql`select 1 from sqlite_master where name = 'schema_versions'`;
+  if ((await table.execute(db)).rows.length === 0) return 0;
+  const newest = sql<{ version: number | null }>`select max(version) as version from schema_versions`;
+  return (await newest.execute(db)).rows[0]?.version ?? 0;
+}
+
+export async function assertKnownVersion(db: Db): Promise<number> {
+  const current = await versionOf(db);
+  if (current <= LATEST_VERSION) return current;
+  throw failed(
+    `the database has version ${current}, and this x1 knows only up to ${LATEST_VERSION}`,
+    'It was left untouched. Upgrade x1.',
+  );
+}
+
 /** Brings the database up to date in one transaction, so that a crash leaves the old version whole. */
-export async function migrate(db: Db): Promise<void> {
-  await db.transaction().execute(async (trx) => {
-    await sql`create table if not exists schema_versions (version integer primary key)`.execute(trx);
-    const { rows } = await sql<{ version: number | null }>`select max(version) as version from schema_versions`.execute(
-      trx,
-    );
-    const current = rows[0]?.version ?? 0;
-    if (current > migrations.length) {
-      throw failed(
-        `the database has version ${current}, and this x1 knows only up to ${migrations.length}`,
-        'It was left untouched. Upgrade x1.',
-      );
-    }
-    for (const [index, migration] of migrations.entries()) {
-      if (index < current) continue;
-      await migration.up(trx);
-      await sql`insert into schema_versions (version) values (${index + 1})`.execute(trx);
-    }
-  });
+export function migrate(db: Db): Promise<void> {
+  return db.transaction().execute((trx) => applyMigrations(trx));
+}
+
+/** Call it in a transaction. */
+export async function applyMigrations(db: Db, target = LATEST_VERSION): Promise<void> {
+  const current = await assertKnownVersion(db);
+  await sql`create table if not exists schema_versions (version integer primary key)`.execute(db);
+  for (const [index, migration] of migrations.entries()) {
+    if (index < current || index >= target) continue;
+    await migration.up(db);
+    await sql`insert into schema_versions (version) values (${index + 1})`.execute(db);
+  }
 }

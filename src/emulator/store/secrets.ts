@@ -45,9 +45,11 @@ export function activeSecret(db: Db, { name, project, environment }: SecretAddre
     .executeTakeFirst();
 }
 
+export const openSecret = (keyring: Keyring, row: SecretRow): string => keyring.open(row, bindingOf(row, row.version));
+
 export async function readSecret(db: Db, keyring: Keyring, address: SecretAddress): Promise<string | undefined> {
   const row = await activeSecret(db, address);
-  return row && keyring.open(row, bindingOf(address, row.version));
+  return row && openSecret(keyring, row);
 }
 
 export async function deleteSecret(db: Db, address: SecretAddress): Promise<void> {

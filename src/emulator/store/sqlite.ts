@@ -1,4 +1,4 @@
-import { Kysely, SqliteDialect, type SqliteStatement } from 'kysely';
+import { Kysely, SqliteDialect, type SqliteStatement, sql } from 'kysely';
 import Database from 'libsql';
 import type { Db, Tables } from './tables.ts';
 
@@ -6,9 +6,7 @@ const MAX_CACHED_STATEMENTS = 500;
 
 export function openSqlite(path: string): Db {
   const database = new Database(path);
-  // In WAL mode, NORMAL keeps every commit through a crash of the process without a disk flush for each.
-  database.exec('pragma busy_timeout = 5000; pragma journal_mode = wal; pragma synchronous = normal');
-  database.exec('pragma foreign_keys = on; pragma secure_delete = on');
+  database.exec('pragma busy_timeout = 5000; pragma foreign_keys = on; pragma secure_delete = on');
 
   const statements = new Map<string, SqliteStatement>();
   const prepare = (text: string): SqliteStatement => {
@@ -18,6 +16,13 @@ export function openSqlite(path: string): Db {
     return statement;
   };
   return new Kysely<Tables>({ dialect: new SqliteDialect({ database: { prepare, close: () => database.close() } }) });
+}
+
+/** Changes the file, so it comes after the check of its version. */
+export async function useWriteAheadLog(db: Db): Promise<void> {
+  await sql`pragma journal_mode = wal`.execute(db);
+  // In WAL mode, NORMAL keeps every commit through a crash of the process without a disk flush for each.
+  await sql`pragma synchronous = normal`.execute(db);
 }
 
 /** Takes a lock that the operating system releases when the process dies, however it dies. */

@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { isPostgres } from '../dialect.ts';
 import type { Db } from '../tables.ts';
 import { key, required } from './columns.ts';
 
@@ -26,10 +27,19 @@ export async function up(db: Db): Promise<void> {
     await db.schema.createIndex(`audit_by_${column}`).on('audit_logs').columns([column, 'seq']).execute();
   }
   await sql`create index audit_late on audit_logs (seq) where "timestamp" < latest`.execute(db);
-  await forbidChanges(db);
+  await (isPostgres(db) ? preparePostgres(db) : forbidChanges(db));
 }
 
-/** The only part that is written for SQLite. */
+async function preparePostgres(db: Db): Promise<void> {
+  await sql`create or replace function audit_refuse() returns trigger language plpgsql
+    as $$ begin raise exception 'the audit log is append-only'; end $$`.execute(db);
+  await sql`create trigger audit_no_change before update or delete or truncate on audit_logs
+    execute function audit_refuse()`.execute(db);
+  // SQLite's function, for the top-level fields of `details` that are searched. PostgreSQL cannot decode a NUL.
+  await sql`create or replace function json_extract(text, text) returns text language sql immutable
+    as $$ select replace($1, '\\u0000', '\\ufffd')::json ->> substr($2, 3) $$`.execute(db);
+}
+
 async function forbidChanges(db: Db): Promise<void> {
   const refuse = "begin select raise(abort, 'the audit log is append-only'); end";
   for (const trigger of [

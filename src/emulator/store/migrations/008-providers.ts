@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { isPostgres } from '../dialect.ts';
 import type { Db } from '../tables.ts';
 import { key, required } from './columns.ts';
 
@@ -26,6 +27,13 @@ export async function up(db: Db): Promise<void> {
     .addUniqueConstraint('connected_accounts_of', ['user_id', 'provider'])
     .execute();
   // No foreign key reaches a secret, and tokens must also go when their user's removal cascades here.
+  if (isPostgres(db)) {
+    await sql`create or replace function delete_account_tokens() returns trigger language plpgsql
+      as $$ begin delete from secrets where name = 'oauth:' || old.id; return null; end $$`.execute(db);
+    await sql`create trigger connected_accounts_tokens after delete on connected_accounts
+      for each row execute function delete_account_tokens()`.execute(db);
+    return;
+  }
   await sql`create trigger connected_accounts_tokens after delete on connected_accounts
     begin delete from secrets where name = 'oauth:' || old.id; end`.execute(db);
 }

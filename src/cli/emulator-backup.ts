@@ -1,0 +1,36 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { readAddress } from '../emulator/address.ts';
+import type { BackupSummary } from '../emulator/backup/archive.ts';
+import { createBackup } from '../emulator/backup/create.ts';
+import { restoreBackup } from '../emulator/backup/restore.ts';
+import { Keyring } from '../emulator/keyring.ts';
+import { asLastStarted } from '../emulator/store/open.ts';
+import { badInput } from '../support/errors.ts';
+import { isAlive } from '../support/processes.ts';
+import { type EmulatorFlags, storageOf } from './emulator-flags.ts';
+import { keysFor } from './serve-emulator.ts';
+
+const ADOPT_MS = 5000;
+
+export function backUp(flags: EmulatorFlags, target: string): Promise<BackupSummary> {
+  process.umask(0o077);
+  return createBackup(asLastStarted(storageOf(flags)), target);
+}
+
+export async function restore(flags: EmulatorFlags & { force: boolean }, source: string): Promise<BackupSummary> {
+  process.umask(0o077);
+  const storage = asLastStarted(storageOf(flags));
+  const keys = await keysFor(storage)(() => {
+    throw badInput('a backup does not hold its keys', 'Put the keys that it was made with in SECRET_ENCRYPTION_KEYS.');
+  });
+  const { pid, token } = readAddress() ?? {};
+  const { summary, newSigningKey } = await restoreBackup(storage, source, {
+    keyring: new Keyring(keys),
+    force: flags.force,
+  });
+  // A running emulator gives its owner a new token once it has noticed, which the next command needs.
+  const deadline = Date.now() + ADOPT_MS;
+  while (newSigningKey && pid && isAlive(pid) && readAddress()?.token === token && Date.now() < deadline)
+    await sleep(20);
+  return summary;
+}

@@ -1,0 +1,27 @@
+import { Args, Flags } from '@oclif/core';
+import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { storageFlags } from '../../cli/emulator-flags.ts';
+import { say } from '../../cli/output.ts';
+
+export default class EmulatorRestore extends BaseCommand {
+  static override summary = "Replace the emulator's database and hosted repos with a backup";
+  static override description =
+    'The emulator may go on serving. It needs the keys that the backup was made with. A restore that fails changes ' +
+    'nothing.';
+  static override examples = ['x1 emulator restore today.backup', 'x1 emulator restore /var/backups/x1/ --force'];
+  static override args = {
+    path: Args.string({ description: 'A backup, or a folder whose newest one is taken', required: true }),
+  };
+  static override flags = {
+    ...storageFlags,
+    force: Flags.boolean({ summary: 'Replace a database that has been used', default: false }),
+    ...jsonFlag,
+  };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(EmulatorRestore);
+    const { restore } = await import('../../cli/emulator-backup.ts');
+    const restored = await restore(flags, args.path);
+    this.report(flags, restored, () => say(`Restored the backup of ${restored.created_at}`));
+  }
+}

@@ -1,0 +1,56 @@
+import { join } from 'node:path';
+import { badInput } from '../../support/errors.ts';
+import { makePrivateDir, readFileIfPresent, writePrivateFile } from '../../support/files.ts';
+import { emulatorDir } from '../address.ts';
+import { assertKnownVersion } from './migrate.ts';
+import { openSqlite, useWriteAheadLog } from './sqlite.ts';
+import type { Db } from './tables.ts';
+
+/** Where the data is. By default all of it is in the state folder. */
+export interface Storage {
+  databaseUrl: string | undefined;
+  reposDir: string | undefined;
+}
+
+export interface Store {
+  db: Db;
+  /** Runs work that no other server process may do meanwhile. Absent where there can be no other. */
+  alone?(work: () => Promise<void>): Promise<void>;
+  close(): Promise<void>;
+}
+
+const recordFile = (): string => join(emulatorDir(), 'storage.json');
+
+export const reposDirOf = ({ reposDir }: Storage): string => makePrivateDir(reposDir ?? join(emulatorDir(), 'repos'));
+
+/** Refuses a database from a newer version before anything is written to it. */
+export async function openStore({ databaseUrl }: Storage): Promise<Store> {
+  const store = databaseUrl ? await (await import('./postgres.ts')).openPostgres(databaseUrl) : openLocal();
+  try {
+    await assertKnownVersion(store.db);
+    if (!databaseUrl) await useWriteAheadLog(store.db);
+    return store;
+  } catch (error) {
+    await store.close();
+    throw error;
+  }
+}
+
+function openLocal(): Store {
+  const db = openSqlite(join(makePrivateDir(emulatorDir()), 'x1.db'));
+  return { db, close: () => db.destroy() };
+}
+
+/** The URL is left out, since it may hold a password. */
+export function recordStorage({ databaseUrl, reposDir }: Storage): void {
+  const record = JSON.stringify({ version: 1, postgres: Boolean(databaseUrl), reposDir });
+  if (readFileIfPresent(recordFile()) !== record) writePrivateFile(recordFile(), record);
+}
+
+/** Fills in what the last start used, so that a backup is never quietly of something else. */
+export function asLastStarted(given: Storage): Storage {
+  const last = JSON.parse(readFileIfPresent(recordFile()) ?? '{}') as { postgres?: boolean; reposDir?: string };
+  if (last.postgres && !given.databaseUrl)
+    throw badInput('this emulator was last started on PostgreSQL', 'Give --database or X1_DATABASE_URL.');
+  return { ...given, reposDir: given.reposDir ?? last.reposDir };
+}
