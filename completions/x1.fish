@@ -42,6 +42,8 @@ set -g __x1_commands \
     'x1 demo' \
     'x1 doctor' \
     'x1 emulator' \
+    'x1 emulator backup' \
+    'x1 emulator restore' \
     'x1 emulator start' \
     'x1 emulator status' \
     'x1 emulator stop' \
@@ -369,10 +371,23 @@ complete -c x1 -n '__x1_at x1 credential token' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 demo' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 doctor' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 doctor' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 emulator' -a backup -d 'Save the emulator\'s database and hosted repos'
+complete -c x1 -n '__x1_at x1 emulator' -a restore -d 'Replace the emulator\'s database and hosted repos with a backup'
 complete -c x1 -n '__x1_at x1 emulator' -a start -d 'Start the local API server'
 complete -c x1 -n '__x1_at x1 emulator' -a status -d 'Show whether the local API server is running'
 complete -c x1 -n '__x1_at x1 emulator' -a stop -d 'Stop the local API server'
 complete -c x1 -n '__x1_at x1 emulator' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 emulator backup' -l database -x -d 'Keep the data in PostgreSQL. A URL with a password goes in X1_DATABASE_URL instead'
+complete -c x1 -n '__x1_at x1 emulator backup' -l repos-dir -x -a '(__fish_complete_directories)' -d 'Keep hosted repos in this folder (or X1_REPOS_DIR)'
+complete -c x1 -n '__x1_at x1 emulator backup' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 emulator backup' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 emulator backup' -F
+complete -c x1 -n '__x1_at x1 emulator restore' -l database -x -d 'Keep the data in PostgreSQL. A URL with a password goes in X1_DATABASE_URL instead'
+complete -c x1 -n '__x1_at x1 emulator restore' -l repos-dir -x -a '(__fish_complete_directories)' -d 'Keep hosted repos in this folder (or X1_REPOS_DIR)'
+complete -c x1 -n '__x1_at x1 emulator restore' -l force -d 'Replace a database that has been used'
+complete -c x1 -n '__x1_at x1 emulator restore' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 emulator restore' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 emulator restore' -F
 complete -c x1 -n '__x1_at x1 emulator start' -l port -x -d 'The port; by default the last one, and with 0 any free one'
 complete -c x1 -n '__x1_at x1 emulator start' -l host -x -d 'Also listen on this address, which then gets --port'
 complete -c x1 -n '__x1_at x1 emulator start' -l tls-cert -r -F -d 'Serve TLS there, with this PEM certificate'
@@ -380,6 +395,8 @@ complete -c x1 -n '__x1_at x1 emulator start' -l tls-key -r -F -d 'The certifica
 complete -c x1 -n '__x1_at x1 emulator start' -l public-url -x -d 'The address that other machines use'
 complete -c x1 -n '__x1_at x1 emulator start' -l trust-proxy -x -d 'Believe X-Auth-* headers from this address or range'
 complete -c x1 -n '__x1_at x1 emulator start' -l allow-private-webhooks -d 'Let webhooks reach private, loopback and link-local addresses'
+complete -c x1 -n '__x1_at x1 emulator start' -l database -x -d 'Keep the data in PostgreSQL. A URL with a password goes in X1_DATABASE_URL instead'
+complete -c x1 -n '__x1_at x1 emulator start' -l repos-dir -x -a '(__fish_complete_directories)' -d 'Keep hosted repos in this folder (or X1_REPOS_DIR)'
 complete -c x1 -n '__x1_at x1 emulator start' -l foreground -d 'Stay in this process until interrupted'
 complete -c x1 -n '__x1_at x1 emulator start' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 emulator start' -s h -l help -d 'Show help'
