@@ -1,9 +1,9 @@
 import { existsSync, readdirSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { type ObjectFormat, Store } from '../git/store.ts';
+import { removeAbandoned } from '../support/abandoned.ts';
 import { makePrivateDir } from '../support/files.ts';
 import { stateDir } from '../support/home.ts';
-import { sweepScratch } from '../support/scratch.ts';
 import { sha256 } from '../support/tokens.ts';
 
 /** Part of every path, so that a change in how stores are built starts new ones. */
@@ -44,7 +44,7 @@ export async function tidyPacks(store: Store): Promise<void> {
 export function pruneCache(): void {
   const ageOf = (path: string): number =>
     Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Date.now());
-  sweepScratch(cacheDir(), 'draft-');
+  removeAbandoned(cacheDir(), 'draft-');
   for (const name of readdirSync(cacheDir()).filter((each) => !each.startsWith('draft-'))) {
     const gitDir = join(cacheDir(), name);
     try {

@@ -1,4 +1,6 @@
 import { once } from 'node:events';
+import { readdirSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import type { ConfigEntry } from '../git/config.ts';
@@ -6,6 +8,8 @@ import { FLUSH, pktLine } from '../git/pkt-line.ts';
 import { spawnGit } from '../git/run.ts';
 import { failed } from '../support/errors.ts';
 import { contentType, type Upstream } from './upstream.ts';
+
+const ABANDONED_MS = 24 * 60 * 60_000;
 
 const serving: ConfigEntry[] = [
   ['uploadpack.allowFilter', 'true'],
@@ -18,6 +22,7 @@ const serving: ConfigEntry[] = [
 export function localUpstream(gitDir: string, config: readonly ConfigEntry[] = []): Upstream {
   return async ({ service, body, headers, signal }) => {
     const protocol = headers['git-protocol'] ?? '';
+    if (service === 'git-receive-pack' && body) removeOldQuarantines(gitDir);
     const child = spawnGit(
       [service.slice('git-'.length), '--stateless-rpc', ...(body ? [] : ['--advertise-refs']), gitDir],
       {
@@ -30,10 +35,12 @@ export function localUpstream(gitDir: string, config: readonly ConfigEntry[] = [
     child.stderr.on('data', (text: Buffer) => {
       complaint += text;
     });
-    // Closing its pipes lets git remove a half-received pack, which a signal would leave behind.
+    // Closing its input lets git remove a half-received pack, which a signal would leave behind, even SIGPIPE.
     const hangUp = (): void => {
       child.stdin.destroy();
-      child.stdout.destroy();
+      if (service === 'git-receive-pack') child.stdout.unpipe(reply).resume();
+      else child.stdout.destroy();
+      reply.destroy();
     };
     signal?.addEventListener('abort', hangUp, { once: true });
     const gzipped = headers['content-encoding']?.endsWith('gzip');
@@ -55,4 +62,17 @@ export function localUpstream(gitDir: string, config: readonly ConfigEntry[] = [
       body: reply,
     };
   };
+}
+
+/** Git leaves these when the server is killed. They name no process, and a young one may be another server's. */
+function removeOldQuarantines(gitDir: string): void {
+  const objectsDir = join(gitDir, 'objects');
+  try {
+    for (const name of readdirSync(objectsDir).filter((each) => each.startsWith('tmp_objdir-'))) {
+      const path = join(objectsDir, name);
+      if (Date.now() - statSync(path).mtimeMs > ABANDONED_MS) rmSync(path, { recursive: true, force: true });
+    }
+  } catch {
+    // The next push tries again.
+  }
 }

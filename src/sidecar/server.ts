@@ -5,6 +5,7 @@ import { getRequestListener } from '@hono/node-server';
 import { pruneCache } from '../gateway/cache.ts';
 import { parseLfsRoute } from '../gateway/lfs-request.ts';
 import { parseGitRoute } from '../gateway/route.ts';
+import { removeAbandoned } from '../support/abandoned.ts';
 import { sweepScratch } from '../support/scratch.ts';
 import { listen } from '../support/server.ts';
 import { CredentialDesk } from './credential-answers.ts';
@@ -41,7 +42,7 @@ export async function startSidecar(session: Session, { port = 0, inPod = false }
   pruneCache();
   const hasSockets = process.platform !== 'win32';
   const parent = hasSockets && tmpdir().length > MAX_TMPDIR_LENGTH ? '/tmp' : tmpdir();
-  sweepScratch(parent, 'x1-session-');
+  removeAbandoned(parent, 'x1-session-');
   const dir = mkdtempSync(join(parent, `x1-session-${process.pid}-`));
   const socketPath = hasSockets ? join(dir, 'socket') : undefined;
   const socket = socketPath ? await serveCredentialSocket(socketPath, desk) : undefined;

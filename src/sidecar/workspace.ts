@@ -17,6 +17,7 @@ import { type GitOptions, git, tryGit } from '../git/run.ts';
 import { viewKeyOf } from '../policy/limits.ts';
 import { parseMountPath } from '../policy/mount-path.ts';
 import { cleanRepoName } from '../policy/repo-name.ts';
+import { removeAbandoned } from '../support/abandoned.ts';
 import { badInput, failed, messageOf } from '../support/errors.ts';
 import { isWithin } from '../support/files.ts';
 import { sha256 } from '../support/tokens.ts';
@@ -25,6 +26,7 @@ import type { Sidecar } from './server.ts';
 import { cloneUrl } from './session.ts';
 
 export const PARALLEL_CLONES = 4;
+const DRAFT_PREFIX = '.x1-clone-';
 
 /** A repo of the session and its working tree. */
 export interface Mount {
@@ -68,7 +70,8 @@ export async function mountRepo(sidecar: Sidecar, repo: SessionRepo, options: Cl
 
   // A clone gets its name only when it is whole, or the next session would keep half of one.
   mkdirSync(dirname(root), { recursive: true });
-  const draft = mkdtempSync(join(dirname(root), '.x1-clone-'));
+  removeAbandoned(dirname(root), DRAFT_PREFIX);
+  const draft = mkdtempSync(join(dirname(root), `${DRAFT_PREFIX}${process.pid}-`));
   try {
     await clone(sidecar, repo, join(draft, 'repo'), options);
     renameSync(join(draft, 'repo'), root);

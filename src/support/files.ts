@@ -1,6 +1,9 @@
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, isAbsolute, relative, sep } from 'node:path';
+import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { removeAbandoned } from './abandoned.ts';
 import { codeOf } from './errors.ts';
+
+const DRAFT_PREFIX = '.x1-draft-';
 
 export function makePrivateDir(path: string): string {
   mkdirSync(path, { recursive: true, mode: 0o700 });
@@ -9,8 +12,9 @@ export function makePrivateDir(path: string): string {
 
 /** Replaces a file in one step, so that a reader sees the old content or the new and never a part. */
 export function writePrivateFile(path: string, content: string): void {
-  makePrivateDir(dirname(path));
-  const draft = `${path}.${process.pid}.tmp`;
+  const folder = makePrivateDir(dirname(path));
+  removeAbandoned(folder, DRAFT_PREFIX);
+  const draft = join(folder, `${DRAFT_PREFIX}${process.pid}-${basename(path)}.tmp`);
   try {
     writeFileSync(draft, content, { mode: 0o600, flush: true });
     renameSync(draft, path);
