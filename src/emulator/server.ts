@@ -4,6 +4,7 @@ import { TokenCache } from '../api/token-cache.ts';
 import { parseGitRoute } from '../gateway/route.ts';
 import { codeOf, messageOf, X1Error } from '../support/errors.ts';
 import { makePrivateDir } from '../support/files.ts';
+import { sweepScratch } from '../support/scratch.ts';
 import { type Listener, listen, type RequestHandler } from '../support/server.ts';
 import { emulatorDir, readAddress, writeAddress } from './address.ts';
 import { emulatorApp } from './app.ts';
@@ -74,6 +75,7 @@ export async function startEmulator(options: EmulatorOptions): Promise<{ url: st
     : undefined;
   const listener = await listenOn(outer ? undefined : options.port, handle);
   emulator.url = (outer ?? listener).url;
+  sweepScratch();
   void revoker.sweep();
   const webhooks = startWebhookWorker(emulator, { allowPrivate: emulator.webhooksMayBePrivate });
 

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { HttpResponse } from '../api/http.ts';
+import { retryAfterMs } from '../api/retry-after.ts';
 import { X1Error } from '../support/errors.ts';
 
 export const LONGEST_WAIT_MS = 10_000;
@@ -24,8 +25,7 @@ export class RateLimited extends X1Error {
 export function rateLimitOf({ status, headers }: HttpResponse, url: URL): RateLimited | undefined {
   const told = headers['retry-after'];
   if (status !== 429 && !(status === 403 && told)) return undefined;
-  const waitMs = /^\d+$/.test(told ?? '') ? Number(told) * 1000 : Date.parse(told ?? '') - Date.now();
-  return new RateLimited(url.host, status, Number.isNaN(waitMs) ? undefined : waitMs);
+  return new RateLimited(url.host, status, retryAfterMs(told));
 }
 
 export interface RetryOptions {
