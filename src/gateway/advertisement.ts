@@ -1,8 +1,9 @@
-import { PktLineReader } from '../git/pkt-line.ts';
+import { Readable } from 'node:stream';
+import { FLUSH, PktLineReader, pktLine } from '../git/pkt-line.ts';
 import type { ObjectFormat } from '../git/store.ts';
 import { isValidRef } from '../policy/refs.ts';
 import { failed } from '../support/errors.ts';
-import type { GitService, Upstream } from './upstream.ts';
+import { contentType, type GitService, type Upstream } from './upstream.ts';
 
 export interface Advertisement {
   /** By name. An annotated tag has the id of the tag object. */
@@ -33,4 +34,21 @@ export async function readAdvertisement(
   for await (const _ of reader.rest());
   const head = capabilities.find((each) => each.startsWith('symref=HEAD:'))?.slice('symref=HEAD:'.length);
   return { refs, head, capabilities, format: capabilities.includes('object-format=sha256') ? 'sha256' : 'sha1' };
+}
+
+const pushCapabilities = 'report-status delete-refs side-band-64k quiet atomic ofs-delta push-options';
+
+/** Answers a push's request for the refs from memory. The gateway takes the push itself, so git need not start. */
+export function pushAdvertiser(refs: ReadonlyMap<string, string>, format: ObjectFormat): Upstream {
+  const nullId = '0'.repeat(format === 'sha1' ? 40 : 64);
+  const lines = refs.size > 0 ? [...refs].map(([ref, id]) => `${id} ${ref}`) : [`${nullId} capabilities^{}`];
+  const packets = lines.map((line, index) =>
+    pktLine(`${line}${index === 0 ? `\0${pushCapabilities} object-format=${format}` : ''}\n`),
+  );
+  const bytes = Buffer.concat([pktLine('# service=git-receive-pack\n'), FLUSH, ...packets, FLUSH]);
+  return async ({ service }) => ({
+    status: 200,
+    headers: { 'content-type': contentType(service, 'advertisement') },
+    body: Readable.from([bytes]),
+  });
 }

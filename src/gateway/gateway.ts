@@ -6,6 +6,7 @@ import { PathRules } from '../policy/paths.ts';
 import { denied, explain, X1Error } from '../support/errors.ts';
 import { sendText } from '../support/server.ts';
 import { signed } from '../support/text.ts';
+import { pushAdvertiser } from './advertisement.ts';
 import { type Grant, refusal } from './grant.ts';
 import { servePush } from './push.ts';
 import { anticipatePush } from './push-sight.ts';
@@ -63,10 +64,9 @@ export async function serveGit(
   const rules = new PathRules(grant.access.paths);
   const look = service === 'git-receive-pack' && rules.limitsWrites ? anticipatePush(grant, signal) : undefined;
   if (!rules.hides) return relay(grant.upstream);
-  return withViewUpstream(
-    (await look)?.sight ?? (await (advertise ? currentSight : latestSight)(grant, signal)),
-    relay,
-  );
+  if (!look) return withViewUpstream(await (advertise ? currentSight : latestSight)(grant, signal), relay);
+  const { refs, store } = (await look).sight;
+  return relay(pushAdvertiser(refs, store.format));
 }
 
 /** Tells git why, in the one form that it will print at this step. Never 401, which would make it ask again. */

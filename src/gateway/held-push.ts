@@ -11,7 +11,6 @@ import { checkPaths } from './path-check.ts';
 import { type Forwarding, forwardFrom, staleRefs } from './push-forward.ts';
 import type { PushReply, Relayed } from './push-reply.ts';
 import { lookForPush } from './push-sight.ts';
-import { checkLfsPointers } from './view-lfs.ts';
 import { forwardViewPush } from './view-push.ts';
 
 export const MAX_HELD_BYTES = 4 * 2 ** 30;
@@ -40,7 +39,6 @@ export function serveHeldPush(
     return reply.keepingAlive(async () => {
       const push = { ...sight, store, updates: head.updates };
       const { commits, refusals } = await checkPaths(push, sight.rules);
-      if (sight.graph && grant.lfs) refusals.push(...(await checkLfsPointers(store, sight, commits)));
       if (refusals.length > 0) throw await refusal(grant, refusals);
 
       const judged = { ...forwarding, grounds: await judgeHeld(push, forwarding, reply, lookUp) };

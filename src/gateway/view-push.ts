@@ -8,6 +8,7 @@ import { type Forwarding, forwardFrom, staleRefs } from './push-forward.ts';
 import type { PushReply, Relayed } from './push-reply.ts';
 import { currentSight, type Sight } from './view.ts';
 import { GraftRefused, graftPush } from './view-graft.ts';
+import { checkLfsPointers } from './view-lfs.ts';
 
 const MOST_ATTEMPTS = 10;
 const turns = new Turns();
@@ -55,9 +56,17 @@ function graftAndSend(
   const { grant, head, grounds } = forwarding;
   return withScratch(async (dir) => {
     const store = Store.create(dir, quarantine.format, [quarantine, sight.real.store]);
-    const { updates, forward } = await graftPush(store, sight, commits, head.updates).catch(async (error: unknown) => {
-      throw error instanceof GraftRefused ? await refusal(grant, [error.refusal]) : error;
-    });
+    // Side by side, since each mostly waits for git. Both finish before their folders go.
+    const [pointers, grafted] = await Promise.allSettled([
+      grant.lfs ? checkLfsPointers(quarantine, sight, commits) : [],
+      graftPush(store, sight, commits, head.updates),
+    ]);
+    if (pointers.status === 'rejected') throw pointers.reason;
+    if (pointers.value.length > 0) throw await refusal(grant, pointers.value);
+    if (grafted.status === 'rejected') {
+      throw grafted.reason instanceof GraftRefused ? await refusal(grant, [grafted.reason.refusal]) : grafted.reason;
+    }
+    const { updates, forward } = grafted.value;
     // Deleting a branch that the view does not show must not tell whether there is one.
     const unseen = head.updates.filter(({ oldId, newId }) => isNullId(oldId) && isNullId(newId));
     const refusals =
