@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { FLUSH, PktLineReader, pktLine } from '../git/pkt-line.ts';
-import type { ObjectFormat } from '../git/store.ts';
+import { nullIdOf, type ObjectFormat } from '../git/store.ts';
 import { isValidRef } from '../policy/refs.ts';
 import { failed } from '../support/errors.ts';
 import { contentType, type GitService, type Upstream } from './upstream.ts';
@@ -40,8 +40,7 @@ const pushCapabilities = 'report-status delete-refs side-band-64k quiet atomic o
 
 /** Answers a push's request for the refs from memory. The gateway takes the push itself, so git need not start. */
 export function pushAdvertiser(refs: ReadonlyMap<string, string>, format: ObjectFormat): Upstream {
-  const nullId = '0'.repeat(format === 'sha1' ? 40 : 64);
-  const lines = refs.size > 0 ? [...refs].map(([ref, id]) => `${id} ${ref}`) : [`${nullId} capabilities^{}`];
+  const lines = refs.size > 0 ? [...refs].map(([ref, id]) => `${id} ${ref}`) : [`${nullIdOf(format)} capabilities^{}`];
   const packets = lines.map((line, index) =>
     pktLine(`${line}${index === 0 ? `\0${pushCapabilities} object-format=${format}` : ''}\n`),
   );

@@ -4,7 +4,7 @@ import { pktLine } from '../git/pkt-line.ts';
 import { judgePushAccess } from '../policy/access.ts';
 import { PathRules } from '../policy/paths.ts';
 import { denied, explain, X1Error } from '../support/errors.ts';
-import { sendText } from '../support/server.ts';
+import { hangUpSignal, sendText } from '../support/server.ts';
 import { signed } from '../support/text.ts';
 import { pushAdvertiser } from './advertisement.ts';
 import { type Grant, refusal } from './grant.ts';
@@ -34,9 +34,7 @@ export async function serveGit(
   route: GitRoute,
   lookUp: () => Promise<Grant>,
 ): Promise<void> {
-  const hangUp = new AbortController();
-  response.once('close', () => response.writableFinished || hangUp.abort());
-  const { signal } = hangUp;
+  const signal = hangUpSignal(response);
   const headers = pick(request.headers, forwardedRequestHeaders);
   const { service, advertise } = route;
   if (service === 'git-receive-pack' && !advertise) return servePush({ request, response, headers, signal }, lookUp);

@@ -4,6 +4,7 @@ import { discard } from '../api/http.ts';
 import { judgePush } from '../policy/access.ts';
 import { PathRules } from '../policy/paths.ts';
 import { badInput, denied, explain, failed, messageOf, X1Error } from '../support/errors.ts';
+import { hangUpSignal } from '../support/server.ts';
 import { signed } from '../support/text.ts';
 import { LONGEST_WAIT_MS, RateLimited } from './forge-retry.ts';
 import { pick } from './gateway.ts';
@@ -32,9 +33,7 @@ const statusError = (status: number, message: string): X1Error =>
  */
 export async function serveLfs(exchange: LfsExchange, grant: Grant): Promise<void> {
   const { request, response, route, asked, tickets } = exchange;
-  const hangUp = new AbortController();
-  response.once('close', () => response.writableFinished || hangUp.abort());
-  const { signal } = hangUp;
+  const signal = hangUpSignal(response);
   const { lfs } = grant;
   if (!grant.access.read) throw denied(`you may not read ${grant.repo}`);
   if (!lfs) throw statusError(501, `${grant.repo} has no LFS server`);

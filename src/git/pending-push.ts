@@ -1,6 +1,6 @@
 import { isValidRef, type RefUpdate } from '../policy/refs.ts';
 import { badInput } from '../support/errors.ts';
-import type { Store } from './store.ts';
+import { nullIdOf, type Store } from './store.ts';
 
 export interface PendingPush {
   updates: RefUpdate[];
@@ -25,7 +25,7 @@ export async function pendingPush(store: Store, remote: string, refspecs: readon
 
   const lookUp = async (flags: string[], name: string): Promise<string> =>
     (await store.tryGit(['rev-parse', '--verify', '--quiet', ...flags, '--end-of-options', name])).stdout.trim();
-  const nullId = '0'.repeat(store.format === 'sha1' ? 40 : 64);
+  const nullId = nullIdOf(store.format);
   const updates: RefUpdate[] = [];
   for (const refspec of refspecs.length > 0 ? refspecs : ['HEAD']) {
     const [source = '', destination] = refspec.replace(/^\+/, '').split(':');

@@ -8,6 +8,8 @@ import { type GitOptions, type GitResult, git, spawnGit, tryGit } from './run.ts
 
 export type ObjectFormat = 'sha1' | 'sha256';
 
+export const nullIdOf = (format: ObjectFormat): string => '0'.repeat(format === 'sha1' ? 40 : 64);
+
 /** A bare git directory of x1's own: objects, and no hooks or config from anyone else. */
 export class Store {
   readonly gitDir: string;

@@ -71,3 +71,10 @@ export function sendJson(response: ServerResponse, status: number, body: unknown
 export function sendText(response: ServerResponse, status: number, text: string): void {
   response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8' }).end(text);
 }
+
+/** Fires when the client goes away before it has the whole answer. */
+export function hangUpSignal(response: ServerResponse): AbortSignal {
+  const hangUp = new AbortController();
+  response.once('close', () => response.writableFinished || hangUp.abort());
+  return hangUp.signal;
+}
