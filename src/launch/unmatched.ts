@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { DEFAULT_BRANCH } from '../api/schemas.ts';
-import { syncMirror } from '../gateway/mirror.ts';
+import { syncMirror } from '../gateway/cache/mirror.ts';
 import { grantFor } from '../gateway/session/grant.ts';
 import { pathsAt } from '../git/browse.ts';
 import { parseRemote } from '../git/remote.ts';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { getRequestListener } from '@hono/node-server';
-import { pruneCache } from '../gateway/cache.ts';
+import { pruneCache } from '../gateway/cache/stores.ts';
 import { parseLfsRoute } from '../gateway/lfs/request.ts';
 import { parseGitRoute } from '../gateway/route.ts';
 import { explainUnserved } from '../gateway/unserved.ts';

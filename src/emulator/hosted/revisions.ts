@@ -1,7 +1,7 @@
 // A caller's text is only ever compared with what their view holds. Git never gets it.
 import type { Context } from 'hono';
 import type { Scope } from '../../api/hosted-schemas.ts';
-import type { Snapshot } from '../../gateway/mirror.ts';
+import type { Snapshot } from '../../gateway/cache/mirror.ts';
 import { currentSight, isViewRef, type Sight } from '../../gateway/view/view.ts';
 import { revisionRange } from '../../git/store.ts';
 import { apiError } from '../api-error.ts';

@@ -3,7 +3,7 @@ import { type Changes, type Commit, diffAll } from '../../../git/history.ts';
 import { mergeOutcomes, sameEntry } from '../../../git/merge.ts';
 import type { Store } from '../../../git/store.ts';
 import type { RefUpdate } from '../../../policy/refs.ts';
-import type { Snapshot } from '../../mirror.ts';
+import type { Snapshot } from '../../cache/mirror.ts';
 
 /** A push whose objects are at hand, beside the refs that it is pushed onto. */
 export interface HeldPush extends Omit<Snapshot, 'store'> {

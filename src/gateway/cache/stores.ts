@@ -1,10 +1,10 @@
 import { existsSync, readdirSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
-import { type ObjectFormat, Store } from '../git/store.ts';
-import { ownerMark, removeAbandoned } from '../support/abandoned.ts';
-import { makePrivateDir } from '../support/files.ts';
-import { stateDir } from '../support/home.ts';
-import { sha256 } from '../support/tokens.ts';
+import { type ObjectFormat, Store } from '../../git/store.ts';
+import { ownerMark, removeAbandoned } from '../../support/abandoned.ts';
+import { makePrivateDir } from '../../support/files.ts';
+import { stateDir } from '../../support/home.ts';
+import { sha256 } from '../../support/tokens.ts';
 
 /** Part of every path, so that a change in how stores are built starts new ones. */
 const CACHE_VERSION = 'v1';

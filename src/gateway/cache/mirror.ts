@@ -1,14 +1,14 @@
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
-import { FLUSH, PktLineReader, pktLine } from '../git/pkt-line.ts';
-import { Store } from '../git/store.ts';
-import { Turns } from '../support/concurrency.ts';
-import { failed } from '../support/errors.ts';
-import { readFileIfPresent, writePrivateFile } from '../support/files.ts';
-import { cachedStore, tidyPacks } from './cache.ts';
-import type { Grant } from './grant.ts';
-import { type Advertisement, readAdvertisement } from './upstream/advertisement.ts';
-import { contentType, type Upstream } from './upstream/upstream.ts';
+import { FLUSH, PktLineReader, pktLine } from '../../git/pkt-line.ts';
+import { Store } from '../../git/store.ts';
+import { Turns } from '../../support/concurrency.ts';
+import { failed } from '../../support/errors.ts';
+import { readFileIfPresent, writePrivateFile } from '../../support/files.ts';
+import type { Grant } from '../grant.ts';
+import { type Advertisement, readAdvertisement } from '../upstream/advertisement.ts';
+import { contentType, type Upstream } from '../upstream/upstream.ts';
+import { cachedStore, tidyPacks } from './stores.ts';
 
 /** A repo's refs at one moment, and a store that holds all that they reach. */
 export interface Snapshot extends Pick<Advertisement, 'refs' | 'head'> {
@@ -41,6 +41,29 @@ export async function syncMirror(
     await tidyPacks(store);
   });
   return { refs, head, store };
+}
+
+/**
+ * Adds what the forge has just accepted, so that it need not be fetched back. `source` holds all that `tips` reach, and
+ * `known` are ids of a snapshot. `source` must last until this settles. It never throws: a failure only costs a fetch.
+ */
+export async function keepPushed(
+  { origin }: Pick<Grant, 'origin'>,
+  source: Store,
+  tips: readonly string[],
+  known: readonly string[],
+): Promise<void> {
+  if (origin.gitDir || tips.length === 0) return;
+  try {
+    const store = cachedStore('mirror', origin.id, source.format);
+    await fetches.take(store.gitDir, async () => {
+      const tipsFile = join(store.gitDir, 'x1-tips');
+      await store.receivePack(source.packOf(tips, known));
+      writePrivateFile(tipsFile, [readFileIfPresent(tipsFile) ?? '', ...tips].join('\n'));
+    });
+  } catch {
+    // The next look fetches them.
+  }
 }
 
 /** One stateless round of protocol v0: all wants, all haves, done. */
