@@ -42,8 +42,8 @@ export function report(work, result, target, holds, detail = '') {
   if (holds === false) process.exitCode = 1;
 }
 
-export function reportRatio(work, ours, theirs, target) {
+export function reportRatio(work, ours, theirs, target, note = '') {
   const ratio = ours / theirs;
-  const detail = `${ours.toFixed(1)} ms against ${theirs.toFixed(1)} ms`;
+  const detail = `${ours.toFixed(1)} ms against ${theirs.toFixed(1)} ms${note}`;
   report(work, `${ratio.toFixed(2)}x`, target && `at most ${target}x`, target && ratio <= target, detail);
 }
