@@ -1,3 +1,4 @@
 #!/usr/bin/env node
-require('./code-cache.js');
-require('../dist/main.js').main(require('node:path').dirname(__dirname));
+const { load, loadCommand } = require('./bundle.js');
+
+load('main').main({ root: require('node:path').dirname(__dirname), loadCommand });

@@ -23,6 +23,9 @@ export abstract class BaseCommand extends Command {
     return (new this(argv, config as Config) as Command as BaseCommand)._run();
   }
 
+  /** oclif's own needs its whole config, only to warn of deprecated commands. */
+  protected override async init(): Promise<void> {}
+
   protected get installation(): Installation {
     return { cli: join(this.config.root, 'bin', 'x1.js'), helper: join(this.config.root, 'bin', 'git-credential-x1') };
   }

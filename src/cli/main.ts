@@ -1,20 +1,18 @@
-import { Config, type Interfaces, Plugin, run, settings } from '@oclif/core';
+import { type Interfaces, Plugin, settings } from '@oclif/core';
 import { restoreSession } from '../helper/session-file.ts';
 import { messageOf } from '../support/errors.ts';
+import { dispatch, type Program } from './dispatch.ts';
 import { reportFailure } from './failure.ts';
 import { isClosedPipe, surviveClosedPipes } from './pipes.ts';
-import { splitCommand } from './session/command-line.ts';
 
-export async function main(root: string): Promise<void> {
+export async function main(program: Program): Promise<void> {
   settings.enableAutoTranspile = false;
   surviveClosedPipes();
-  const [first, ...rest] = process.argv.slice(2);
-  const argv = first === 'help' ? [...rest, '--help'] : process.argv.slice(2);
+  const argv = process.argv.slice(2);
   try {
     restoreSession(process.env);
-    if (first === 'run' && rest.includes('--')) await checkPatternFlags(rest);
-    const options = { root, devPlugins: false, userPlugins: false };
-    await run(first === 'run' && !rest.includes('--') ? await withSeparator(rest, options) : argv, options);
+    if (argv[0] === 'run' && argv.includes('--')) await checkPatternFlags(argv.slice(1));
+    await dispatch(program, argv);
   } catch (error) {
     if (isClosedPipe(error)) return;
     const stray = /^Unexpected argument/.test(messageOf(error));
@@ -28,13 +26,7 @@ async function checkPatternFlags(words: string[]): Promise<void> {
     (await import('./attachments/locate.ts')).refuseExpandedPattern(words);
 }
 
-/** Without a `--`, oclif would read the command's name as part of x1's, and its `--help` as x1's own. */
-async function withSeparator(words: string[], options: Interfaces.Options): Promise<string[]> {
-  const { own, command } = splitCommand(words, (await Config.load(options)).findCommand('run')?.flags ?? {});
-  return ['run', ...own, ...(command.length > 0 ? ['--', ...command] : [])];
-}
-
-/** Loads every command and describes it. The build stores the result, so that a start loads only one. */
+/** Loads every command and describes it. The build stores the result, so that help loads none. */
 export async function createManifest(root: string): Promise<Interfaces.Manifest> {
   settings.enableAutoTranspile = false;
   const plugin = new Plugin({ root, ignoreManifest: true, errorOnManifestCreate: true, respectNoCacheDefault: true });

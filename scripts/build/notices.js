@@ -12,10 +12,8 @@ function notice(folder) {
 }
 
 /** The licence texts of every package that esbuild read. */
-export function notices(root, metafile) {
-  const folders = Object.keys(metafile.inputs).flatMap(
-    (file) => file.match(/^.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? [],
-  );
+export function notices(root, inputs) {
+  const folders = inputs.flatMap((file) => file.match(/^.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? []);
   const texts = [...new Set(folders)].sort().map((folder) => notice(join(root, folder)));
   return `${['x1 includes code from these packages.', ...texts].join(`\n\n${'-'.repeat(80)}\n`)}\n`;
 }
