@@ -9,7 +9,7 @@ import { withScratch } from '../support/scratch.ts';
 import { type Checkout, readConfigFile } from './checkout.ts';
 import { type ConfigEntry, renderConfig } from './config.ts';
 import { type GitOptions, type GitResult, tryGit } from './run.ts';
-import { handedVariables, listConfig } from './user-config.ts';
+import { handedVariables, type ListedEntry, listConfig, listUserConfig, withConditions } from './user-config.ts';
 
 /** These name an account or an address. No other key is taken from a file that an agent can write. */
 const isData = /^(remote\..+\.(push)?url|url\..+\.(push)?insteadof|credential\.(.+\.)?(username|usehttppath))$/s;
@@ -29,6 +29,8 @@ export class UserGit {
   readonly ignored: readonly IgnoredSetting[];
   /** False when the user's own config reaches into a file that an agent can write. */
   readonly ownsAllFiles: boolean;
+  /** The system and global config for any place, as `readUserConfig` gives it. */
+  readonly general: readonly ConfigEntry[];
   private readonly writable: readonly string[];
 
   private constructor(
@@ -36,18 +38,20 @@ export class UserGit {
     ignored: IgnoredSetting[],
     writable: readonly string[],
     ownsAllFiles: boolean,
+    general: ConfigEntry[],
   ) {
+    this.general = general;
     this.ownsAllFiles = ownsAllFiles;
     this.config = config;
     this.ignored = ignored;
     this.writable = writable;
   }
 
-  static async inCheckout(checkout: Checkout, workspace = checkout.root): Promise<UserGit> {
+  static inCheckout(checkout: Checkout, workspace = checkout.root): Promise<UserGit> {
     const files = [join(checkout.commonDir, 'config'), join(checkout.gitDir, 'config.worktree')];
-    const own = await Promise.all(files.map((file) => settingsIn(file, new Set())));
+    const own = Promise.all(files.map((file) => settingsIn(file, new Set()))).then((each) => each.flat());
     const gitDir = join(asShellNames(dirname(checkout.gitDir)), basename(checkout.gitDir));
-    return UserGit.read(gitDir, own.flat(), [workspace, checkout.root, checkout.commonDir]);
+    return UserGit.read(gitDir, own, [workspace, checkout.root, checkout.commonDir]);
   }
 
   /** As `git clone URL FOLDER` would see it. The agent can write all of `workspace`. */
@@ -60,19 +64,17 @@ export class UserGit {
     return UserGit.read(undefined, [], workspace ? [workspace] : []);
   }
 
-  private static async read(gitDir: string | undefined, own: IgnoredSetting[], folders: string[]): Promise<UserGit> {
+  private static async read(
+    gitDir: string | undefined,
+    reading: IgnoredSetting[] | Promise<IgnoredSetting[]>,
+    folders: string[],
+  ): Promise<UserGit> {
+    const [own, general] = await Promise.all([reading, listUserConfig()]);
     // An agent that is given the whole home folder is trusted with what is in it.
     const writable = folders.map(realPath).filter((folder) => !isWithin(folder, realPath(homedir())));
     const data = own.filter(({ key }) => isData.test(key)).map(({ key, value }): ConfigEntry => [key, value]);
     const ignored = own.filter(({ key }) => !isData.test(key));
-    const listed = await withStandIn(data, async (standIn) => {
-      const list = (GIT_DIR: string) =>
-        listConfig([], { userConfig: true, env: { ...handedVariables(), GIT_DIR, GIT_COMMON_DIR: standIn } });
-      const unplaced = await list(standIn);
-      // Conditions look at GIT_DIR's path and HEAD, while its config is read from GIT_COMMON_DIR.
-      const isConditional = gitDir && unplaced.some(({ entry: [key] }) => /^includeif\.(gitdir|onbranch)/.test(key));
-      return isConditional ? withGitDirAt(gitDir, list) : unplaced;
-    });
+    const listed = await listInPlace(general, gitDir, data);
 
     const config: ConfigEntry[] = [];
     const reached = new Set<string>();
@@ -89,7 +91,7 @@ export class UserGit {
       } else if (isAgents && !isData.test(key)) ignored.push({ key, value, file });
       else config.push(entry);
     }
-    return new UserGit(config, ignored, writable, ownsAllFiles);
+    return new UserGit(config, ignored, writable, ownsAllFiles, withConditions(general));
   }
 
   /** The last value of a key, whose section and name are given in lower case. */
@@ -128,6 +130,27 @@ export class UserGit {
   runInRepository(args: readonly string[]): Promise<GitResult> {
     return withStandIn([], (GIT_DIR) => this.run(args, { env: { GIT_DIR } }));
   }
+}
+
+/** The config of a repository at `gitDir` whose own file holds `data`. Git is asked again only if that could tell more. */
+async function listInPlace(
+  general: ListedEntry[],
+  gitDir: string | undefined,
+  data: ConfigEntry[],
+): Promise<ListedEntry[]> {
+  const handed = handedVariables();
+  const has = (listed: ListedEntry[], pattern: RegExp): boolean => listed.some(({ entry: [key] }) => pattern.test(key));
+  const isHanded = Object.keys(handed).length > 0;
+  if (!isHanded && !has(general, /^includeif\./))
+    return [...general, ...data.map((entry) => ({ entry, file: '', scope: 'local' }))];
+  return withStandIn(data, async (standIn) => {
+    const list = (GIT_DIR: string) =>
+      listConfig([], { userConfig: true, env: { ...handed, GIT_DIR, GIT_COMMON_DIR: standIn } });
+    // Conditions look at GIT_DIR's path and HEAD, while its config is read from GIT_COMMON_DIR.
+    const looksAtGitDir = /^includeif\.(gitdir|onbranch)/;
+    const unplaced = gitDir && has(general, looksAtGitDir) ? general : await list(standIn);
+    return gitDir && has(unplaced, looksAtGitDir) ? withGitDirAt(gitDir, list) : unplaced;
+  });
 }
 
 const MAX_FILES = 20;

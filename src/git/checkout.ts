@@ -2,9 +2,12 @@ import { statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { isPlainFile, readPlainFile } from '../support/files.ts';
 import { type ConfigEntry, parseConfigList } from './config.ts';
+import { parseConfigText } from './config-text.ts';
 import { parseRemote, type Remote } from './remote.ts';
 import { git } from './run.ts';
 import { applyInsteadOf } from './user-config.ts';
+
+const USUAL_CONFIG_BYTES = 1024 * 1024;
 
 /**
  * A working tree that an agent can write, or once could. Its config can name programs for git to run, so
@@ -41,7 +44,10 @@ export function readCheckoutConfig(checkout: Checkout, signal?: AbortSignal): Pr
 
 /** One file, without those that it includes. */
 export async function readConfigFile(file: string, signal?: AbortSignal): Promise<ConfigEntry[]> {
-  return parseConfigList(await git(['config', '--file', file, '--no-includes', '--list', '-z'], { signal }));
+  const text = isPlainFile(file) && statSync(file).size <= USUAL_CONFIG_BYTES ? readPlainFile(file) : '';
+  const entries = text && (await parseConfigText(text));
+  // Given the file itself, git names it in its complaint.
+  return entries || parseConfigList(await git(['config', '--file', file, '--no-includes', '--list', '-z'], { signal }));
 }
 
 /** The checkout's origin as it is written, and the address that this stands for under the user's own shortcuts. */

@@ -10,13 +10,15 @@ export interface RemoteUrls {
   pushUrls: string[];
 }
 
-/** Asks git where each remote leads. */
+type Lookup = (name: string, use: 'fetch' | 'push') => string[];
+
+const known = new WeakMap<UserGit, Promise<Lookup>>();
+
+/** Where each remote leads. */
 export async function remoteUrlsOf(user: UserGit): Promise<RemoteUrls[]> {
-  const { code, stdout, stderr } = await user.runInRepository(['remote', '-v']);
-  if (code !== 0) throw failed(`git cannot list the remotes:\n${stderr.trim()}`);
-  const lines = [...stdout.matchAll(/^(.+?)\t(.+) \((fetch|push)\)(?: \[.*\])?$/gm)];
-  const urls = (name: string, use: string): string[] =>
-    lines.flatMap((line) => (line[1] === name && line[3] === use ? (line[2] ?? []) : []));
+  const asking = known.get(user) ?? (asWritten(user) ? Promise.resolve(fromConfig(user)) : askGit(user));
+  known.set(user, asking);
+  const urls = await asking;
   const found = new Map<string, RemoteUrls>();
   for (const [key, written] of user.config) {
     const [, name = ''] = /^remote\.(.+)\.url$/.exec(key) ?? [];
@@ -25,4 +27,27 @@ export async function remoteUrlsOf(user: UserGit): Promise<RemoteUrls[]> {
       found.set(name, { name, written, fetchUrl, pushUrls: urls(name, 'push') });
   }
   return [...found.values()];
+}
+
+/** Whether nothing rewrites a URL, and none is so odd that versions of git differ on it. */
+function asWritten({ config }: UserGit): boolean {
+  return !config.some(
+    ([key, value = '']) =>
+      key.startsWith('url.') || (/^remote\..+url$/s.test(key) && !/^remote\.\w\S* \S+$/.test(`${key} ${value}`)),
+  );
+}
+
+function fromConfig({ config }: UserGit): Lookup {
+  const values = (wanted: string): string[] => config.flatMap(([key, value]) => (key === wanted && value) || []);
+  return (name, use) => {
+    const forPush = use === 'push' ? values(`remote.${name}.pushurl`) : [];
+    return forPush.length > 0 ? forPush : values(`remote.${name}.url`);
+  };
+}
+
+async function askGit(user: UserGit): Promise<Lookup> {
+  const { code, stdout, stderr } = await user.runInRepository(['remote', '-v']);
+  if (code !== 0) throw failed(`git cannot list the remotes:\n${stderr.trim()}`);
+  const lines = [...stdout.matchAll(/^(.+?)\t(.+) \((fetch|push)\)(?: \[.*\])?$/gm)];
+  return (name, use) => lines.flatMap((line) => (line[1] === name && line[3] === use ? (line[2] ?? []) : []));
 }

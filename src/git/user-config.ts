@@ -3,9 +3,23 @@ import { expandTilde } from '../support/home.ts';
 import { type ConfigEntry, parseConfigRecord } from './config.ts';
 import { type GitOptions, git } from './run.ts';
 
+/** An entry with the file that holds it, which is empty for one that was handed. */
+export interface ListedEntry {
+  entry: ConfigEntry;
+  file: string;
+  scope: string;
+}
+
+/** The user's system and global config, without that of a repository at the file system's root, where git runs. */
+export async function listUserConfig(): Promise<ListedEntry[]> {
+  return (await listConfig([], { userConfig: true })).filter(({ scope }) => scope !== 'local' && scope !== 'worktree');
+}
+
 /** The user's system and global config, or one file of theirs, as a list. Plain includes are expanded; conditional ones stay. */
-export function readUserConfig(file?: string): Promise<ConfigEntry[]> {
-  return readConfig(file === undefined ? [] : ['--file', file, '--includes'], { userConfig: true });
+export async function readUserConfig(file?: string): Promise<ConfigEntry[]> {
+  const listing =
+    file === undefined ? listUserConfig() : listConfig(['--file', file, '--includes'], { userConfig: true });
+  return withConditions(await listing);
 }
 
 /** The variables in which `git -c` and CI jobs hand settings to this process. */
@@ -17,24 +31,24 @@ export function handedVariables(): NodeJS.ProcessEnv {
 
 export async function readHandedConfig(): Promise<ConfigEntry[]> {
   const env = handedVariables();
-  return Object.keys(env).length > 0 ? readConfig([], { env }) : [];
+  return Object.keys(env).length > 0 ? withConditions(await listConfig([], { env })) : [];
 }
 
-/** Each entry with the file that holds it, which is empty for one that was handed. */
-export async function listConfig(
-  source: readonly string[],
-  options: GitOptions,
-): Promise<{ entry: ConfigEntry; file: string }[]> {
-  const fields = (await git(['config', ...source, '--list', '--show-origin', '-z'], options)).split('\0');
-  return Array.from({ length: Math.floor(fields.length / 2) }, (_, at) => ({
-    entry: parseConfigRecord(fields[2 * at + 1] ?? ''),
-    file: /^file:(.*)/s.exec(fields[2 * at] ?? '')?.[1] ?? '',
+export async function listConfig(source: readonly string[], options: GitOptions): Promise<ListedEntry[]> {
+  const fields = (await git(['config', ...source, '--list', '--show-scope', '--show-origin', '-z'], options)).split(
+    '\0',
+  );
+  return Array.from({ length: Math.floor(fields.length / 3) }, (_, at) => ({
+    entry: parseConfigRecord(fields[3 * at + 2] ?? ''),
+    file: /^file:(.*)/s.exec(fields[3 * at + 1] ?? '')?.[1] ?? '',
+    scope: fields[3 * at] ?? '',
   }));
 }
 
-async function readConfig(source: readonly string[], options: GitOptions): Promise<ConfigEntry[]> {
+/** A listing as entries that mean the same in any file. */
+export function withConditions(listed: readonly ListedEntry[]): ConfigEntry[] {
   const entries: ConfigEntry[] = [];
-  for (const { entry, file } of await listConfig(source, options)) {
+  for (const { entry, file } of listed) {
     const [key, value] = entry;
     const folder = dirname(file);
     if (key === 'include.path') continue;

@@ -3,6 +3,7 @@ import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { UserGit } from '../../src/git/ask.ts';
 import { type Checkout, checkoutAt } from '../../src/git/checkout.ts';
 import { parseRemote, type Remote } from '../../src/git/remote.ts';
+import { remoteUrlsOf } from '../../src/git/remote-urls.ts';
 import { SshHosts } from '../../src/git/ssh-hosts.ts';
 import { lacks } from '../support/needs.js';
 import { World } from '../support/world.js';
@@ -52,6 +53,30 @@ test('a file that the agent can write gives accounts and addresses, and nothing 
     expect.arrayContaining(['credential.helper', 'http.proxy', 'http.sslverify']),
   );
   expect([shared, outside].map((file) => user.agentCanWrite(file))).toEqual([true, false]);
+});
+
+test.each([
+  ['one URL', ''],
+  ['two URLs', 'git config --add remote.origin.url https://example.com/a/c'],
+  ['push URLs', 'git config --add remote.origin.pushurl h:a/d; git config --add remote.origin.pushurl h:a/e'],
+  ['a global URL', 'git config --global remote.origin.url https://example.com/a/f'],
+  ['a rewrite', 'git config --global url.https://example.org/.pushInsteadOf https://example.com/'],
+])("a remote with %s leads where git's does", async (_name, setUp) => {
+  const inCheckout = (script: string) => world.must(`cd work/app; ${script}`);
+  await inCheckout(setUp);
+  expect(await remoteUrlsOf(await inApp())).toMatchObject([
+    {
+      fetchUrl: await inCheckout('git remote get-url origin'),
+      pushUrls: (await inCheckout('git remote get-url --push --all origin')).split('\n'),
+    },
+  ]);
+});
+
+test("a checkout's config is read again when it has changed, and named when it is broken", async () => {
+  await inApp();
+  await world.must('git -C work/app config credential.username work');
+  expect((await inApp()).get('credential.username')).toBe('work');
+  await expect(world.write('work/app/.git/config', '[broken') && inApp()).rejects.toThrow('app/.git/config');
 });
 
 test.skipIf(lacks('ssh'))('an SSH name leads to the host that serves HTTPS', async () => {

@@ -80,7 +80,10 @@ export async function runCredential(
 function showingExpiry([key, helper]: ConfigEntry): ConfigEntry {
   if (!isHelperKey(key) || !helper) return [key, helper];
   const command = helper.startsWith('!') ? helper.slice(1) : isAbsolute(helper) ? helper : `git credential-${helper}`;
-  const script = `x1_answer=$(sh -c ${shellQuote(`${command} get`)}); printf '%s\\n' "$x1_answer"
-    echo "${SHOWN} $(printf '%s\\n' "$x1_answer" | grep ^${EXPIRY}=)" >&2; :`;
+  // The shell's own commands do it all, since every session's start waits for this.
+  const script = `x1_answer=$(eval ${shellQuote(`${command} get`)}); printf '%s\\n' "$x1_answer"
+    set -f; IFS='\n'; x1_shown=
+    for x1_line in $x1_answer; do case $x1_line in ${EXPIRY}=*) x1_shown=$x1_line ;; esac; done
+    echo "${SHOWN} $x1_shown" >&2; :`;
   return [key, `!${script}`];
 }

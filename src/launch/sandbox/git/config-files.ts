@@ -1,31 +1,21 @@
 import { basename, join, resolve } from 'node:path';
-import { type ConfigEntry, parseConfigList, renderConfig } from '../../../git/config.ts';
-import { git, tryGit } from '../../../git/run.ts';
+import { type ConfigEntry, renderConfig } from '../../../git/config.ts';
+import { parseConfigText } from '../../../git/config-text.ts';
+import { git } from '../../../git/run.ts';
 import { realPath } from '../../../support/files.ts';
-import { sha256 } from '../../../support/tokens.ts';
 import { createFile, entryAt, isInAny, readPlain } from './files.ts';
 import type { SetAside } from './set-aside.ts';
 import { isHarmless } from './settings.ts';
 
 const MAX_CHANGES = 500;
 const MAX_NAMED = 10;
-const MAX_REMEMBERED = 200;
-
-/** By content, since most files are the same at the end as at the start. */
-const parsed = new Map<string, ConfigEntry[] | undefined>();
 
 export type Judge = (entry: ConfigEntry) => boolean;
 
 /** Undefined when it is no plain file, or git cannot read it. */
 export async function readConfig(file: string): Promise<ConfigEntry[] | undefined> {
   const input = readPlain(file);
-  if (input === undefined) return undefined;
-  const digest = sha256(input);
-  if (parsed.has(digest)) return parsed.get(digest);
-  const { code, stdout } = await tryGit(['config', '--file', '-', '--no-includes', '--list', '-z'], { input });
-  const entries = code === 0 ? parseConfigList(stdout) : undefined;
-  if (parsed.size < MAX_REMEMBERED) parsed.set(digest, entries);
-  return entries;
+  return input === undefined ? undefined : parseConfigText(input);
 }
 
 export const valuesOf = (entries: readonly ConfigEntry[], key: string): string[] =>
