@@ -45,7 +45,8 @@ async function describe(
   if (forge) {
     accounts.push(`account: that of the forge ${forge.name}`);
   } else {
-    const { access, own } = await openOwnAccess(found, address);
+    const { access, finding } = await openOwnAccess(found, address);
+    const own = await finding;
     accounts.push(`account: ${accountOf(own)}`);
     if (own) accounts.push('the sign-in itself was not tried');
     if (access.push !== access.fetch) accounts.push(`account for a push: ${accountOf(await access.push.get('push'))}`);

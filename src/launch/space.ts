@@ -3,7 +3,7 @@ import { UserGit } from '../git/ask.ts';
 import type { Checkout } from '../git/checkout.ts';
 import { parseRemote } from '../git/remote.ts';
 import { SshHosts } from '../git/ssh-hosts.ts';
-import { applyInsteadOf, readUserConfig } from '../git/user-config.ts';
+import { applyInsteadOf } from '../git/user-config.ts';
 import { rulesMissing } from '../policy/never-matches.ts';
 import { sameRepo } from '../policy/repo-name.ts';
 import type { Sidecar } from '../sidecar/server.ts';
@@ -16,6 +16,7 @@ import { likelyCredentials } from './credentials/variables.ts';
 import { certificateVariables, pathWith, sessionVariables, withoutCredentials } from './environment.ts';
 import { writeGhSetup } from './gh.ts';
 import { followOwner } from './git/author.ts';
+import type { RealPrograms } from './git/programs.ts';
 import { writeGitSetup } from './git/setup.ts';
 import { sshRewrites } from './git/ssh-rewrites.ts';
 import { writeGlabSetup } from './glab.ts';
@@ -37,6 +38,7 @@ export interface SpaceOptions {
   /** The checkout that the session works in, in place of cloning. */
   inPlace?: InPlace | undefined;
   helperPath: string;
+  programs: RealPrograms;
   /** Zero turns the refresh off. */
   refreshMs: number;
   /** Secrets of x1's own that the agent's environment must not hold. */
@@ -76,15 +78,16 @@ export async function prepareAgentSpace(sidecar: Sidecar, options: SpaceOptions)
           onProgress: onProgress && ((text) => onProgress(repo.repo_full_name, text)),
         });
   session.onProgress = onProgress;
-  const [mounts, userConfig, user] = await Promise.all([
+  const [mounts, user] = await Promise.all([
     mapLimited(repos, PARALLEL_CLONES, mount),
-    readUserConfig(),
     inPlace?.user ?? UserGit.anywhere(workspace),
   ]);
+  const userConfig = user.general;
   const ssh = new SshHosts(user);
   session.ssh = ssh;
   session.onProgress = undefined;
   const missed = mapLimited(mounts, PARALLEL_CLONES, (each) => missedByPatterns(session, each, signal));
+  const moved = mapLimited(repos, PARALLEL_CLONES, (repo) => movedIntoHiding(session, repo, signal));
 
   const tokens = await mapLimited(
     repos.filter(({ relayed }) => !relayed),
@@ -101,14 +104,13 @@ export async function prepareAgentSpace(sidecar: Sidecar, options: SpaceOptions)
 
   const sshRules = session.mode === 'token' ? await sshRewrites(user, ssh, session.forgeUrls) : [];
   const [hold, ...exposed] = await Promise.all([
-    writeGitSetup(sidecar, { helperPath: options.helperPath, userConfig, secrets, sshRules }),
+    writeGitSetup(sidecar, { helperPath: options.helperPath, real: options.programs, userConfig, secrets, sshRules }),
     ...[...new Set(kept.map(({ checkout }) => checkout))].map((checkout) => filesWithCredentials(checkout, secrets)),
   ]);
   writeGhSetup(sidecar);
   writeGlabSetup(sidecar);
   for (const file of new Set(exposed.flat())) options.warn(`${file} holds a credential, which the agent can read`);
-  for (const warning of (await missed).flat()) options.warn(warning);
-  for (const repo of repos) for (const warning of await movedIntoHiding(session, repo, signal)) options.warn(warning);
+  for (const warning of (await Promise.all([missed, moved])).flat(2)) options.warn(warning);
   const rules = (await session.governance())?.policy.rules ?? [];
   for (const repo of repos) for (const warning of rulesMissing(repo.repo_full_name, rules)) options.warn(warning);
   const inherited = (parent: NodeJS.ProcessEnv): NodeJS.ProcessEnv =>

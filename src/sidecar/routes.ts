@@ -1,3 +1,4 @@
+import { getRequestListener } from '@hono/node-server';
 import { Hono } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import * as z from 'zod/mini';
@@ -5,6 +6,7 @@ import { jsonFailure } from '../gateway/session/json-failure.ts';
 import { pullRequestRoutes } from '../gateway/session/pull-requests.ts';
 import { formatCredential } from '../helper/protocol.ts';
 import { denied } from '../support/errors.ts';
+import type { RequestHandler } from '../support/server.ts';
 import { presentedToken, sameToken } from '../support/tokens.ts';
 import { contentRoutes } from './content-routes.ts';
 import type { CredentialDesk } from './credential/answers.ts';
@@ -14,6 +16,19 @@ import { relayJson } from './relay.ts';
 import type { Session } from './session.ts';
 
 const MAX_BODY_BYTES = 4 * 1024 * 1024;
+
+interface RouteOptions {
+  desk: CredentialDesk;
+  inPod: boolean;
+  describeHeld(): Promise<string>;
+}
+
+export function serveRoutes(session: Session, { desk, inPod, describeHeld }: RouteOptions): RequestHandler {
+  const routes = sidecarRoutes(session, desk, inPod).get('/lfs/held', async (c) =>
+    c.json({ held: await describeHeld() }),
+  );
+  return getRequestListener(routes.fetch);
+}
 
 /** The sidecar's JSON routes. In a pod they need no key, as on x1agent: the pod's network is the boundary. */
 export function sidecarRoutes(session: Session, desk: CredentialDesk, inPod: boolean): Hono {

@@ -1,11 +1,10 @@
 import { join } from 'node:path';
-import { getRequestListener } from '@hono/node-server';
 import { pruneCache } from '../gateway/cache/stores.ts';
 import { parseLfsRoute } from '../gateway/lfs/request.ts';
 import { parseGitRoute } from '../gateway/route.ts';
 import { explainUnserved } from '../gateway/unserved.ts';
 import { sweepScratch } from '../support/scratch.ts';
-import { listen } from '../support/server.ts';
+import { listen, type RequestHandler } from '../support/server.ts';
 import { CredentialDesk } from './credential/answers.ts';
 import { serveCredentialSocket } from './credential/socket.ts';
 import { makeSessionFolder } from './folder.ts';
@@ -13,7 +12,6 @@ import { apiAddressOf, apiSocketIn, serveApi, serveApiSocket } from './forge-api
 import { GitRouter } from './git-route.ts';
 import { MODEL_PATH, type ModelAccess, relayModel } from './model-relay.ts';
 import { heldAtEmulator } from './relay.ts';
-import { sidecarRoutes } from './routes.ts';
 import type { Session } from './session.ts';
 
 const DRAIN_MS = 5000;
@@ -46,10 +44,12 @@ export async function startSidecar(
   const gitRouter = new GitRouter(session);
   const describeHeld = async (): Promise<string> =>
     [gitRouter.heldUploads.describe(), await heldAtEmulator(session)].filter(Boolean).join(', ');
-  const routes = sidecarRoutes(session, desk, inPod).get('/lfs/held', async (c) =>
-    c.json({ held: await describeHeld() }),
-  );
-  const serveJson = getRequestListener(routes.fetch);
+  // Most sessions call none of these routes, and they take Node's whole fetch API to load.
+  let jsonRoutes: Promise<RequestHandler> | undefined;
+  const serveJson: RequestHandler = async (request, response) => {
+    jsonRoutes ??= import('./routes.ts').then(({ serveRoutes }) => serveRoutes(session, { desk, inPod, describeHeld }));
+    return (await jsonRoutes)(request, response);
+  };
   const listener = await listen(port, (request, response) => {
     if (model && request.url?.startsWith(`${MODEL_PATH}/`)) return relayModel(model, request, response);
     const apiAddress = apiAddressOf(request);

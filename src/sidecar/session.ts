@@ -22,7 +22,7 @@ export class Session extends GatewaySession {
   /** Set when the session has a signing key. */
   signer: Signer | undefined;
 
-  private constructor(source: SidecarSource, mode: CredentialMode, state: SessionState) {
+  constructor(source: SidecarSource, mode: CredentialMode, state: SessionState) {
     super(source, state);
     this.mode = mode;
     this.secrets.add("the session's key", this.key);

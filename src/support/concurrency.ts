@@ -36,3 +36,9 @@ export class Turns {
     return result;
   }
 }
+
+/** For work that is started now and awaited later, or never: its failure waits for whoever asks. */
+export function meanwhile<Result>(work: Promise<Result>): Promise<Result> {
+  work.catch(() => {});
+  return work;
+}

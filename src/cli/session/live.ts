@@ -6,15 +6,18 @@ import { untilApproved } from '../../gateway/session/approval-wait.ts';
 import { describeOpenDefaults } from '../../gateway/session/open-defaults.ts';
 import { type HeldKey, holdKey, keyVariableOf } from '../../launch/agents/model-key/hold.ts';
 import type { AgentCommand } from '../../launch/agents/recognise.ts';
+import { findRealPrograms } from '../../launch/git/programs.ts';
 import { type AgentSpace, prepareAgentSpace } from '../../launch/space.ts';
 import { cleanRepoName } from '../../policy/repo-name.ts';
 import { EmulatorSource } from '../../sidecar/emulator-source.ts';
 import { type Sidecar, startSidecar } from '../../sidecar/server.ts';
 import { Session } from '../../sidecar/session.ts';
 import { Signer } from '../../sidecar/signer.ts';
+import { meanwhile } from '../../support/concurrency.ts';
 import { badInput, failed, messageOf } from '../../support/errors.ts';
 import { presentedToken } from '../../support/tokens.ts';
 import { ProgressLine } from '../progress.ts';
+import { ownCredentialsFor } from './own-credentials.ts';
 import type { SessionPlan } from './plan.ts';
 import { UserRemotes } from './user-remote.ts';
 
@@ -43,6 +46,7 @@ export interface LiveSession extends Pick<AgentSpace, 'env' | 'inReach'> {
 
 export async function openLiveSession(api: ApiClient, plan: SessionPlan, options: LiveOptions): Promise<LiveSession> {
   const heldKey = options.holdModelKey ? holdKey(options.known, plan) : undefined;
+  const programs = meanwhile(findRealPrograms());
   const { sidecar_token } = await plan.start();
   if (!sidecar_token) throw failed('the server gave no token for the sidecar');
   const source = new EmulatorSource(api.connection.url, sidecar_token);
@@ -68,26 +72,24 @@ export async function openLiveSession(api: ApiClient, plan: SessionPlan, options
     const paths = plan.checkoutRemotes?.flatMap(({ name, remote }) =>
       remote ? [{ name, path: cleanRepoName(remote.path) ?? remote.path }] : [],
     );
-    await source.begin({
+    const place = {
       ...manner,
       checkout_remotes: paths,
       workspace: plan.workspace,
       in_place: Boolean(plan.inPlace),
       remotes,
-    });
-    const { repos } = await source.state();
+    };
+    const [, state] = await Promise.all([source.begin(place), source.state()]);
+    const { repos } = state;
     const userRemotes = await UserRemotes.open(repos, plan, options.warn);
     source.userNetwork = (repo) => userRemotes.networkOf(repo);
     const forgeless = repos.filter((repo) => repo.forge_kind === AMBIENT);
     if (manner.as_owner && forgeless.length > 0)
       throw badInput('--as-owner needs a forge that owners can link to', 'Add it with `x1 forge add`.');
-    if (forgeless.length > 0) {
-      source.ownCredentials = await (await import('./own-credentials.ts')).ownCredentialsFor(
-        forgeless,
-        userRemotes,
-        options.tell,
-      );
-    }
+    const own = forgeless.length > 0 ? await ownCredentialsFor(forgeless, userRemotes, options.tell) : undefined;
+    if (own) source.ownCredentials = own.accounts;
+    // Nobody is asked to approve a secret for a session that cannot start.
+    if (manner.secrets.length > 0) await own?.ready;
     const given: Record<string, string> = {};
     for (const secret of manner.secrets) {
       given[secret.name] =
@@ -95,7 +97,11 @@ export async function openLiveSession(api: ApiClient, plan: SessionPlan, options
     }
     const [twin] = Object.entries(given).find(([, value]) => heldKey && value.includes(heldKey.key)) ?? [];
     if (twin) throw badInput(`the secret ${twin} holds the model's key`, 'Leave out either it or --hold-model-key.');
-    sidecar = await startSidecar(await Session.open(source, manner.credentials), { model: heldKey });
+    // With the user's own accounts, the source knows more of the repos than it did.
+    const session = new Session(source, manner.credentials, own ? await source.state() : state);
+    const governance = meanwhile(session.governance());
+    sidecar = await startSidecar(session, { model: heldKey });
+    await Promise.all([own?.ready, governance]);
     const signIn = presentedToken(api.connection.credentials.authorization) ?? sidecar_token;
     const { secrets } = sidecar.session;
     for (const [name, value] of Object.entries(given)) secrets.addGiven(name, value);
@@ -123,6 +129,7 @@ export async function openLiveSession(api: ApiClient, plan: SessionPlan, options
       ...options,
       workspace: plan.workspace,
       inPlace: plan.inPlace,
+      programs: await programs,
       given,
       unset: manner.unset ?? [],
       secrets: [signIn, ...(heldKey ? [heldKey.key] : [])],

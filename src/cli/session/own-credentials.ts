@@ -8,40 +8,51 @@ import type { UserGit } from '../../git/ask.ts';
 import { isHelperKey } from '../../git/credential/helpers.ts';
 import type { Network } from '../../net/settings.ts';
 import type { OwnAccess } from '../../sidecar/emulator-source.ts';
+import { meanwhile } from '../../support/concurrency.ts';
 import { messageOf, X1Error } from '../../support/errors.ts';
 import type { RepoAddress, UserRemote, UserRemotes } from './user-remote.ts';
 
 const PROBE_TIMEOUT_MS = 20_000;
 
-/** Finds the user's own credential for each of these repos, and says which it took. */
+/**
+ * Opens the user's own account for each of these repos. The accounts can be used at once, while their helpers still
+ * run. `ready` settles when it has said which credentials it took, or fails when a repo lacks one.
+ */
 export async function ownCredentialsFor(
   repos: readonly SessionRepo[],
   remotes: UserRemotes,
   tell: (message: string) => void,
-): Promise<Map<string, OwnAccess>> {
-  const found = new Map<string, OwnAccess>();
+): Promise<{ accounts: Map<string, OwnAccess>; ready: Promise<void> }> {
+  const accounts = new Map<string, OwnAccess>();
   const said = new Set<string>();
+  let checked = Promise.resolve();
   for (const repo of repos) {
+    // One at a time, since a helper may renew a token or ask for a fingerprint.
+    await checked;
     const remote = await remotes.of(repo);
-    const { access, own } = await openOwnAccess(remote, repo);
-    found.set(repo.repo_full_name, access);
+    const { access, finding } = await openOwnAccess(remote, repo);
+    accounts.set(repo.repo_full_name, access);
     const { host } = new URL(repo.forge_url);
-    said.add(
-      own
-        ? `using the credential from ${own.source} for ${host}; it stays in the sidecar`
-        : `you have no password or token for ${host}, so ${repo.repo_full_name} is reached without one`,
-    );
-    for (const line of unfollowed(remote.user)) said.add(line);
+    checked = finding.then((own) => {
+      said.add(
+        own
+          ? `using the credential from ${own.source} for ${host}; it stays in the sidecar`
+          : `you have no password or token for ${host}, so ${repo.repo_full_name} is reached without one`,
+      );
+      for (const line of unfollowed(remote.user)) said.add(line);
+    });
   }
-  for (const line of said) tell(line);
-  return found;
+  const ready = checked.then(() => {
+    for (const line of said) tell(line);
+  });
+  return { accounts, ready: meanwhile(ready) };
 }
 
-/** Throws when the repo cannot be read without a credential, and the user has none. */
+/** `finding` fails when the repo cannot be read without a credential, and the user has none. */
 export async function openOwnAccess(
   { user, fetchUrl, pushUrl, network, settings }: UserRemote,
   repo: RepoAddress,
-): Promise<{ access: OwnAccess; own: OwnCredential | undefined }> {
+): Promise<{ access: OwnAccess; finding: Promise<OwnCredential | undefined> }> {
   const accountAt = (url: URL): OwnAccount =>
     new OwnAccount({
       sources: credentialSources(user, url, settings.headers),
@@ -50,10 +61,14 @@ export async function openOwnAccess(
     });
   const fetch = accountAt(fetchUrl);
   const push = pushUrl.href === fetchUrl.href ? fetch : accountAt(pushUrl);
-  const [kind, own] = await Promise.all([kindOfHost(user, fetchUrl), fetch.get('fetch')]);
-  const trouble = own ? undefined : await troubleAt(fetchUrl, network, undefined, 'fetch');
-  if (trouble && !(trouble instanceof RepoMoved)) throw signInError(user, repo, undefined, trouble);
-  return { access: { kind, fetch, push }, own };
+  const find = async (): Promise<OwnCredential | undefined> => {
+    const own = await fetch.get('fetch');
+    const trouble = own ? undefined : await troubleAt(fetchUrl, network, undefined, 'fetch');
+    if (trouble && !(trouble instanceof RepoMoved)) throw signInError(user, repo, undefined, trouble);
+    return own;
+  };
+  const finding = meanwhile(find());
+  return { access: { kind: await kindOfHost(user, fetchUrl), fetch, push }, finding };
 }
 
 async function troubleAt(

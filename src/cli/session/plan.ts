@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { findAgent } from '../../api/agents.ts';
 import { parseSettings } from '../../api/attachments/calls.ts';
 import { type ApiClient, absentOn } from '../../api/client.ts';
-import { chooseForge } from '../../api/forges.ts';
+import { chooseForge, listForges } from '../../api/forges.ts';
 import type { Agent, AttachmentSettings, SessionPlace, StartedSession } from '../../api/schemas.ts';
 import { placeOfSession, resumeSession, startAgentSession, startRepoSession } from '../../api/sessions.ts';
 import { chooseGitHubHost } from '../../forges/github/api.ts';
@@ -11,6 +11,7 @@ import { checkoutAround, checkoutAt } from '../../git/checkout.ts';
 import type { SpaceOptions } from '../../launch/space.ts';
 import { viewKeyOf } from '../../policy/limits.ts';
 import { parseRepoName } from '../../policy/repo-name.ts';
+import { meanwhile } from '../../support/concurrency.ts';
 import { badInput } from '../../support/errors.ts';
 import { attachRemotes, chooseRemotes, type NamedRemote, remotesOf } from './remotes.ts';
 
@@ -45,8 +46,10 @@ export interface SessionPlan extends Pick<SpaceOptions, 'workspace' | 'inPlace'>
 type Whereabouts = Omit<SessionPlan, 'manner'>;
 
 export async function planSession(api: ApiClient, target: SessionTarget): Promise<SessionPlan> {
+  // Planning only reads, so it need not wait. But a server that runs no such sessions is the first thing to know.
+  const planning = meanwhile(planRepos(api, target));
   await api.require('local_sessions', 'running a session on this machine');
-  return { ...(await planRepos(api, target)), manner: target.manner };
+  return { ...(await planning), manner: target.manner };
 }
 
 /** A new session with the repos of an ended one and, unless `dir` says otherwise, its workspace. */
@@ -124,10 +127,16 @@ async function planInPlace(
       'Have x1 clone a view: x1 run --repo OWNER/NAME --dir DIR ...',
     );
   }
+  const listing = meanwhile(listForges(api));
   const user = await UserGit.inCheckout(checkout);
   const all = await remotesOf(user);
   const chosen = chooseRemotes(checkout, all, named);
-  const { repos, remotes, notices } = await attachRemotes(api, { user, all, chosen }, forge, settings);
+  const { repos, remotes, notices } = await attachRemotes(
+    api,
+    { user, all, chosen, forges: await listing },
+    forge,
+    settings,
+  );
   return {
     cwd,
     workspace: checkout.root,

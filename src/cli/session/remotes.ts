@@ -1,6 +1,6 @@
 // Which remotes of a checkout a session in place attaches, and as which repos.
 import type { ApiClient } from '../../api/client.ts';
-import { chooseForge, listForges } from '../../api/forges.ts';
+import { chooseForge } from '../../api/forges.ts';
 import { type AttachmentSettings, DEFAULT_BRANCH, type ForgeRecord, HOSTED } from '../../api/schemas.ts';
 import type { OwnRepo } from '../../api/sessions.ts';
 import { chooseGitHubHost } from '../../forges/github/api.ts';
@@ -79,14 +79,21 @@ export class RemoteLocator {
   }
 }
 
+interface Candidates {
+  user: UserGit;
+  all: readonly NamedRemote[];
+  chosen: readonly NamedRemote[];
+  forges: readonly ForgeRecord[];
+}
+
 /** The first remote, with each repo that it pushes to, gets the settings and the named forge. The others are read-only. */
 export async function attachRemotes(
   api: ApiClient,
-  { user, all, chosen }: { user: UserGit; all: readonly NamedRemote[]; chosen: readonly NamedRemote[] },
+  { user, all, chosen, forges }: Candidates,
   forgeName: string | undefined,
   settings: AttachmentSettings,
 ): Promise<{ repos: OwnRepo[]; remotes: InPlace['remotes']; notices: string[] }> {
-  const locator = new RemoteLocator(user, all, await listForges(api));
+  const locator = new RemoteLocator(user, all, forges);
   const named = forgeName === undefined ? undefined : await chooseForge(api, '', forgeName);
   const preferredFor = ({ hostname }: Remote) => (hostname === chosen[0]?.remote?.hostname ? named : undefined);
   const repos: OwnRepo[] = [];

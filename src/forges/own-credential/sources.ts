@@ -11,6 +11,7 @@ import type { ForgeKind } from '../forge.ts';
 import { chooseGitHubHost, parseGitHubHost } from '../github/api.ts';
 import { askGh, findGitHubToken, isGitHubCloud } from '../github/token.ts';
 import { givenToken } from '../plain-git.ts';
+import { ghMayKnow } from './gh-hosts.ts';
 
 /** A shorter user name is a person's. */
 const SHORTEST_TOKEN = 20;
@@ -48,7 +49,9 @@ export function namedGitLab(): string | undefined {
 
 /** A host that nothing names is GitHub if gh is signed in to it. */
 export async function kindOfHost(user: UserGit, url: URL): Promise<ForgeKind> {
-  return knownKind(url) ?? ((await fromGitHub(user, url)) ? 'github' : 'git');
+  return (
+    knownKind(url) ?? (ghMayKnow(url.hostname, user.searchPath) && (await fromGitHub(user, url)) ? 'github' : 'git')
+  );
 }
 
 /** In the order in which git tries them, and then GitHub's variables and gh, which git does not know. */

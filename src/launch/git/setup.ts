@@ -10,11 +10,12 @@ import { writePrivateFile } from '../../support/files.ts';
 import { stateDir } from '../../support/home.ts';
 import { shellQuote, signed } from '../../support/text.ts';
 import { authorFile, writeAuthor } from './author.ts';
-import { findRealPrograms, type GitHold, helperCommand, writePrograms } from './programs.ts';
+import { type GitHold, helperCommand, type RealPrograms, writePrograms } from './programs.ts';
 import { safeCopy } from './user-copy.ts';
 
 export interface GitSetup {
   helperPath: string;
+  real: RealPrograms;
   userConfig: readonly ConfigEntry[];
   secrets: readonly string[];
   /** For token mode. */
@@ -41,10 +42,10 @@ const withoutPrograms = {
 /** Fills the session's folder. The user's own config files stay as they are: the agent gets a copy. */
 export async function writeGitSetup(
   sidecar: Sidecar,
-  { helperPath, userConfig, secrets, sshRules }: GitSetup,
+  { helperPath, real, userConfig, secrets, sshRules }: GitSetup,
 ): Promise<GitHold> {
   const { session, socketPath, dir, url } = sidecar;
-  const [real, handed] = await Promise.all([findRealPrograms(), readHandedConfig()]);
+  const handed = await readHandedConfig();
   const write = (name: string, entries: readonly ConfigEntry[]): string => {
     writePrivateFile(join(dir, name), renderConfig(entries), { flush: false });
     return join(dir, name);
