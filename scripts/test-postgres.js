@@ -12,6 +12,7 @@ const SUITES = [
   ...['attachments', 'policy-commands', 'hosted-cli'].map((name) => `commands/${name}`),
   ...['sidecar/owners', 'sidecar/approvals', 'api/attachments', 'api/auth', 'api/sessions'],
   'emulator/members.system',
+  'emulator/session-state.system',
   'gateway/approval-patch.system',
 ];
 const root = fileURLToPath(new URL('..', import.meta.url));

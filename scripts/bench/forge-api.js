@@ -8,7 +8,7 @@ const LOG_BYTES = 2 ** 30;
 const CALLS = 5;
 
 /** Part of the stand-in is TypeScript, which Node 20 does not read. */
-async function loadStandIn() {
+export async function loadStandIn() {
   const outfile = join(root, 'node_modules/.cache/github-api.mjs');
   const contents = "export * from './github.js'; export * from './github-api/set-up.js';";
   const stdin = { contents, resolveDir: join(root, 'test/support') };

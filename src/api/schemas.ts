@@ -162,12 +162,19 @@ export const sessionStateSchema = z.object({
   user_id: maybeText,
   /** Present when the session acts as its owner. `version` counts the swaps. */
   ownership: z.optional(z.object({ version: z.number(), owner: z.nullable(sessionOwnerSchema) })),
-  repos: z.array(sessionRepoSchema),
+  repos: z.readonly(z.array(sessionRepoSchema)),
   git_identity: z.nullable(identitySchema),
   /** Null where no policy applies. The rules are fetched again when `version` changes. */
   policy: z.nullable(z.object({ version: z.number(), role: z.enum(roles) })),
 });
 export type SessionState = z.infer<typeof sessionStateSchema>;
+
+/** For a caller that names the `repos_version` it has. The repos are left out while that is still the one. */
+export const sessionUpdateSchema = z.extend(sessionStateSchema, {
+  repos: z.optional(sessionStateSchema.shape.repos),
+  repos_version: z.optional(z.string()),
+});
+export type SessionUpdate = z.infer<typeof sessionUpdateSchema>;
 
 /** What a token is for: fetching, pushing, pull requests, or the rest of what gh and glab do. */
 export const tokenAccesses = [

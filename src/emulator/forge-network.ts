@@ -12,7 +12,7 @@ import { badInput, explain } from '../support/errors.ts';
 import { apiError } from './api-error.ts';
 import type { Emulator } from './context.ts';
 import { sidecarRole } from './member-trust.ts';
-import { attachmentsOf } from './store/attachments.ts';
+import { hasAttachmentOn } from './store/attachments.ts';
 import { type ForgeRow, getForge, readForgeSecret } from './store/forges.ts';
 import { holderOf } from './store/sessions.ts';
 import type { SessionRow } from './store/tables.ts';
@@ -34,7 +34,7 @@ export async function networkForSidecar(
   forgeId: number,
 ): Promise<ForgeNetwork | undefined> {
   const { db } = emulator;
-  if (!(await attachmentsOf(db, holderOf(session))).some(({ installation_id }) => installation_id === forgeId))
+  if (!(await hasAttachmentOn(db, holderOf(session), forgeId)))
     throw apiError(403, 'repo_not_attached', 'no repo of that forge is attached to this session');
   const forge = await getForge(db, forgeId);
   const network = await readForgeNetwork(emulator, forge);

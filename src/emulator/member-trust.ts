@@ -4,15 +4,14 @@ import type { Role } from '../policy/roles.ts';
 import { apiError } from './api-error.ts';
 import { attachmentsOf } from './store/attachments.ts';
 import { type ForgeRow, getForge } from './store/forges.ts';
-import { holderOf } from './store/sessions.ts';
+import { holderOf, roleOfStarter } from './store/sessions.ts';
 import type { Db, SessionRow } from './store/tables.ts';
-import { findUser } from './store/users.ts';
 
 type Forge = Pick<ForgeRow, 'name' | 'kind' | 'trust_members'>;
 
 /** The role of the user on whose machine the sidecar runs, as it is now. */
 export async function sidecarRole(db: Db, session: SessionRow): Promise<Role> {
-  return (await findUser(db, session.user_id))?.role ?? 'member';
+  return (await roleOfStarter(db, session)) ?? 'member';
 }
 
 /** Whether the credential that this session uses on a forge must stay on the server. */

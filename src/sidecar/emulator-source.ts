@@ -12,13 +12,15 @@ import {
   type SessionPlace,
   type SessionRepo,
   type SessionState,
-  sessionStateSchema,
+  sessionUpdateSchema,
   type TokenAccess,
 } from '../api/schemas.ts';
 import type { ForgeKind } from '../forges/forge.ts';
 import type { Direction, OwnAccount } from '../forges/own-credential/account.ts';
 import type { GitEvent } from '../gateway/grant.ts';
+import { KnownRepos } from '../gateway/session/known-repos.ts';
 import { RELAY_PATH } from '../gateway/session/relay.ts';
+import type { Repos } from '../gateway/session/repo-index.ts';
 import type { Rule } from '../policy/rules.ts';
 import { codeOf, failed, messageOf, X1Error } from '../support/errors.ts';
 import { processSpace } from '../support/processes.ts';
@@ -36,26 +38,37 @@ export class EmulatorSource implements SidecarSource {
   ownCredentials: ReadonlyMap<string, OwnAccess> = new Map();
   userNetwork: SidecarSource['userNetwork'];
   readonly api: ApiClient;
+  private readonly repos = new KnownRepos();
+  private reached: { listed: Repos; own: object; repos: Repos } | undefined;
 
   constructor(url: string, sidecarToken: string) {
     this.api = new ApiClient({ url, credentials: { 'x-internal-token': sidecarToken } });
   }
 
   async state(): Promise<SessionState> {
-    const state = await this.api.get('/api/internal/session', sessionStateSchema).catch((error: unknown) => {
+    const ask = (repos_version: string) =>
+      this.api.get('/api/internal/session', sessionUpdateSchema, { repos_version });
+    const state = await this.repos.update(ask).catch((error: unknown) => {
       if (codeOf(error) !== 'unreachable') throw error;
       throw failed(
         `the request cannot be judged without the API, so it is refused (${messageOf(error)})`,
         'Outside this session, run: x1 emulator start',
       );
     });
+    return { ...state, repos: this.asReached(state.repos) };
+  }
+
+  /** The same list gives the same array, whose indexes then last. */
+  private asReached(listed: Repos): Repos {
+    if (this.reached?.listed === listed && this.reached.own === this.ownCredentials) return this.reached.repos;
     const withKind = (repo: SessionRepo): SessionRepo => {
       // Hosted repos are reached the way the API is, which on its own machine is not the public address.
       if (repo.forge_kind === HOSTED) return { ...repo, forge_url: this.api.connection.url };
       const own = this.ownCredentials.get(repo.repo_full_name);
       return own ? { ...repo, forge: undefined, forge_kind: own.kind } : repo;
     };
-    return { ...state, repos: state.repos.map(withKind) };
+    this.reached = { listed, own: this.ownCredentials, repos: listed.map(withKind) };
+    return this.reached.repos;
   }
 
   async credential(repo: SessionRepo, access: TokenAccess): Promise<GitCredential> {

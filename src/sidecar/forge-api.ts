@@ -1,4 +1,5 @@
 // The two ways in to the forges' APIs: a socket for gh, and a prefix at the sidecar's port for clients without one.
+
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { join } from 'node:path';
@@ -14,6 +15,7 @@ import {
   splitTarget,
 } from '../gateway/forge-api/exchange.ts';
 import { PENDING_HEADER, refusalReply } from '../gateway/forge-api/refusal.ts';
+import { forgesOf } from '../gateway/session/repo-index.ts';
 import { denied, X1Error } from '../support/errors.ts';
 import { hangUpSignal } from '../support/server.ts';
 import { readAll } from '../support/streams.ts';
@@ -108,7 +110,8 @@ async function awaitingApproval(session: Session, request: ApiRequest): Promise<
 
 async function answerOnce(session: Session, request: ApiRequest): Promise<ApiReply> {
   // Old knowledge will do for relaying, which gives nothing by itself.
-  const isRelayed = (state: SessionState): boolean => reposAt(state, request.host).some(({ relayed }) => relayed);
+  const isRelayed = (state: SessionState): boolean =>
+    forgesOf(reposAt(state, request.host)).some(({ relayed }) => relayed);
   const state = isRelayed(session.lastKnown) ? session.lastKnown : await session.current();
   return isRelayed(state) ? relayApi(session, request) : answerApi(session, state, request);
 }

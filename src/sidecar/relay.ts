@@ -1,4 +1,5 @@
 // Passes requests on to the emulator's gateway, which judges and records them and keeps the credential.
+
 import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
 import { PassThrough, Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
@@ -8,6 +9,7 @@ import { API_PREFIX, type ApiReply, type ApiRequest } from '../gateway/forge-api
 import { pick } from '../gateway/gateway.ts';
 import { repoOf } from '../gateway/session/pull-requests.ts';
 import { formatTarget, RELAY_HEADER, RELAY_PATH, type RelayTarget } from '../gateway/session/relay.ts';
+import { forgesOf } from '../gateway/session/repo-index.ts';
 import { forgeIdleMs } from '../gateway/upstream/timeout.ts';
 import { type Remote, repoOnForge } from '../git/remote.ts';
 import { readText, send } from '../net/http.ts';
@@ -34,7 +36,7 @@ export function passedOn(headers: IncomingHttpHeaders): Record<string, string> {
  */
 export function relayedRepo({ lastKnown }: Session, remote: Remote): RelayedRepo | undefined {
   const attached = attachedRepo(lastKnown, remote);
-  for (const { relayed, installation_id, forge_url } of attached ? [attached] : lastKnown.repos) {
+  for (const { relayed, installation_id, forge_url } of attached ? [attached] : forgesOf(lastKnown.repos)) {
     const repo = relayed && repoOnForge(remote, forge_url);
     if (repo && installation_id !== undefined) return { forge: installation_id, repo };
   }
@@ -99,7 +101,7 @@ export async function relayApi(session: Session, request: ApiRequest): Promise<A
 
 /** The LFS content that waits at the emulator for a push of this session, in words. */
 export async function heldAtEmulator(session: Session): Promise<string> {
-  if (!session.lastKnown.repos.some(({ relayed }) => relayed)) return '';
+  if (!forgesOf(session.lastKnown.repos).some(({ relayed }) => relayed)) return '';
   const answer = await ask(session, '/lfs/held', { method: 'GET', headers: {} });
   const reply = parseJson(await readText(answer, new URL(session.source.api.connection.url)));
   return isRecord(reply) && typeof reply.held === 'string' ? reply.held : '';

@@ -1,4 +1,5 @@
 import type { GitCredential, SessionRepo } from '../api/schemas.ts';
+import type { SomeRepos } from '../gateway/session/repo-index.ts';
 import type { Credential } from '../helper/protocol.ts';
 import { limitFlagNames, restrictionsIn, viewKeyOf } from '../policy/limits.ts';
 import { ruleOn } from '../policy/ruling.ts';
@@ -9,12 +10,9 @@ const useGateway =
   'Start the session with --credentials gateway, which can tell a fetch from a push and judge each ref.';
 
 /** Once git holds a token, x1 sees nothing of what it does. So a token must not be able to do more than is allowed. */
-export async function forgeTokenFor(
-  session: Session,
-  [repo, ...others]: [SessionRepo, ...SessionRepo[]],
-): Promise<Credential> {
+export async function forgeTokenFor(session: Session, [repo, other]: SomeRepos): Promise<Credential> {
   const { username, token, expires_at, repo_scoped, read_only } = await tokenOf(session, repo);
-  if (repo_scoped && others.length > 0) {
+  if (repo_scoped && other) {
     throw pushDenied(
       'git did not say which repo it wants, and each has its own token',
       'Make it say so: git config credential.useHttpPath true',

@@ -8,12 +8,13 @@ import {
   type TokenAccess,
 } from '../../api/schemas.ts';
 import type { GitEvent } from '../../gateway/grant.ts';
+import { KnownRepos } from '../../gateway/session/known-repos.ts';
 import type { SessionSource } from '../../gateway/session/source.ts';
 import type { Rule } from '../../policy/rules.ts';
 import type { Emulator } from '../context.ts';
 import { readForgeNetwork } from '../forge-network.ts';
 import { sessionCredential } from '../session-credential.ts';
-import { sessionState } from '../session-state.ts';
+import { sessionUpdate } from '../session-state.ts';
 import { askApproval } from '../store/approvals.ts';
 import { forgeUrl, getForge } from '../store/forges.ts';
 import { listRules } from '../store/policy.ts';
@@ -25,17 +26,20 @@ import { withPageUrl } from '../web/address.ts';
 export class StoreSource implements SessionSource {
   private readonly emulator: Emulator;
   private readonly started: SessionRow;
+  private readonly repos = new KnownRepos();
 
   constructor(emulator: Emulator, session: SessionRow) {
     this.emulator = emulator;
     this.started = session;
   }
 
-  async state(): Promise<SessionState> {
-    const state = await sessionState(this.emulator, await this.live());
-    // The emulator calls no host that an admin did not add as a forge.
-    const repos = state.repos.filter(({ forge_kind }) => forge_kind !== AMBIENT);
-    return { ...state, repos: repos.map((repo) => ({ ...repo, relayed: false })) };
+  state(): Promise<SessionState> {
+    return this.repos.update(async (known) => {
+      const update = await sessionUpdate(this.emulator, await this.live(), known);
+      // The emulator calls no host that an admin did not add as a forge.
+      const repos = update.repos?.filter(({ forge_kind }) => forge_kind !== AMBIENT);
+      return { ...update, repos: repos?.map((repo) => ({ ...repo, relayed: false })) };
+    });
   }
 
   async credential(repo: SessionRepo, access: TokenAccess): Promise<GitCredential> {

@@ -12,7 +12,7 @@ import { assertCanWork, credentialWithheld, sidecarRole, staysOnServer } from '.
 import { closeGateway } from '../relay/gateways.ts';
 import { relayRoutes } from '../relay/routes.ts';
 import { sessionCredential } from '../session-credential.ts';
-import { sessionState } from '../session-state.ts';
+import { sessionState, sessionUpdate } from '../session-state.ts';
 import { forgeUrl, getForge } from '../store/forges.ts';
 import {
   beginSession,
@@ -85,7 +85,10 @@ export function internalRoutes(emulator: Emulator): Hono<FromSidecar> {
       const actor = session ? actorOfSession(session) : ({ actor_type: 'system' } as const);
       return recordReport(c, db, actor, ({ id }) => !session || id === session.id);
     })
-    .get('/session', async (c) => c.json(await sessionState(emulator, sessionOf(c))))
+    .get('/session', async (c) => {
+      const [session, known] = [sessionOf(c), c.req.query('repos_version')];
+      return c.json(await (known ? sessionUpdate(emulator, session, known) : sessionState(emulator, session)));
+    })
     .get('/session/forges/:id{[0-9]{1,9}}/network', async (c) =>
       c.json({ network: await networkForSidecar(emulator, sessionOf(c), Number(c.req.param('id'))) }),
     )

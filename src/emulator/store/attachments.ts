@@ -3,7 +3,7 @@ import type { Attachment, AttachmentSettings } from '../../api/schemas.ts';
 import type { Limits } from '../../policy/access.ts';
 import { noLimits, pickLimits } from '../../policy/limits.ts';
 import { enclosingKeys, type Mounted, MountTable, mountKey } from '../../policy/mount-table.ts';
-import { isAzureName, sameRepo } from '../../policy/repo-name.ts';
+import { repoKey, sameRepo } from '../../policy/repo-name.ts';
 import type { Db } from './tables.ts';
 
 /** Whose attachments: an agent's, or those of a session that has no agent. */
@@ -14,12 +14,11 @@ export type NewAttachment = Omit<StoredAttachment, 'forge' | 'revision'>;
 
 /** Oldest first; with `repo`, only that one. */
 export async function attachmentsOf(db: Db, holder: Holder, repo?: string): Promise<StoredAttachment[]> {
-  // The stored key evens out case alone, which is not enough for some names.
-  const byKey = repo !== undefined && !isAzureName(repo) && /^[ -~]*$/.test(repo);
-  const rows = await db
+  const held = db
     .selectFrom('attachments')
     .innerJoin('forges', 'forges.id', 'attachments.forge_id')
     .select([
+      'attachments.id',
       'repo_full_name',
       'branch',
       'mount_path',
@@ -29,11 +28,13 @@ export async function attachmentsOf(db: Db, holder: Holder, repo?: string): Prom
       'forges.name as forge',
       'attachments.revision',
     ])
-    .where((eb) => eb.and({ ...holder, ...(byKey ? { repo_key: repo.toLowerCase() } : {}) }))
-    .orderBy('attachments.id')
-    .execute();
+    .where((eb) => eb.and(holder));
+  // A row has no key if a server wrote it that was still to be upgraded.
+  const rows = await (repo === undefined ? held : held.where('name_key', 'in', ['', repoKey(repo)])).execute();
   const wanted = repo === undefined ? rows : rows.filter((row) => sameRepo(row.repo_full_name, repo));
-  return wanted.map(({ limits, auto_push, forge_id, forge, ...row }) => ({
+  // Asked to sort, a database might prefer the index by age to that by name.
+  wanted.sort((a, b) => a.id - b.id);
+  return wanted.map(({ id: _, limits, auto_push, forge_id, forge, ...row }) => ({
     ...row,
     auto_push: auto_push === 1,
     ...noLimits,
@@ -41,6 +42,25 @@ export async function attachmentsOf(db: Db, holder: Holder, repo?: string): Prom
     forge,
     installation_id: forge_id,
   }));
+}
+
+/** The URL of the forge of the oldest attachment. */
+export async function firstForgeUrl(db: Db, holder: Holder): Promise<string | undefined> {
+  const oldest = db
+    .selectFrom('attachments')
+    .select('forge_id')
+    .where((eb) => eb.and(holder))
+    .orderBy('id')
+    .limit(1);
+  return (await db.selectFrom('forges').select('url').where('id', '=', oldest).executeTakeFirst())?.url;
+}
+
+export async function hasAttachmentOn(db: Db, holder: Holder, forge_id: number): Promise<boolean> {
+  const onForge = db
+    .selectFrom('attachments')
+    .select('id')
+    .where((eb) => eb.and({ ...holder, forge_id }));
+  return (await onForge.limit(1).execute()).length > 0;
 }
 
 /** As on x1agent, attaching a repo again changes nothing. Call it in a transaction. */
@@ -105,6 +125,7 @@ function rowOf(attachment: NewAttachment) {
     forge_id: attachment.installation_id,
     repo_full_name: attachment.repo_full_name,
     repo_key: attachment.repo_full_name.toLowerCase(),
+    name_key: repoKey(attachment.repo_full_name),
     branch: attachment.branch,
     mount_path: attachment.mount_path,
     mount_key: mountKey(attachment.mount_path),

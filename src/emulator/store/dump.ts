@@ -12,8 +12,11 @@ export interface Page {
 /** A page is one line of a backup, and a patch is large. */
 const pageRows = (table: string): number => (table === 'approval_patches' ? 10 : 500);
 
+/** Triggers fill it again as the attachments are restored. */
+const DERIVED = 'attachment_revisions';
+
 /** Each table follows those that it refers to, and has columns that order its rows without a tie. */
-const orders: Record<keyof Tables, string[]> = {
+const orders: Record<Exclude<keyof Tables, typeof DERIVED>, string[]> = {
   workspaces: ['id'],
   users: ['id'],
   secrets: ['id'],
@@ -60,7 +63,7 @@ export async function* readPages(db: Db): AsyncGenerator<Page> {
 
 /** Makes the tables anew as they were at `version`, fills them, and brings them up to date. Call it in a transaction. */
 export async function replaceTables(db: Db, version: number, pages: AsyncIterable<Page>): Promise<void> {
-  for (const table of ['schema_versions', ...Object.keys(orders).reverse()])
+  for (const table of ['schema_versions', DERIVED, ...Object.keys(orders).reverse()])
     await db.schema.dropTable(table).ifExists().execute();
   await applyMigrations(db, version);
   // A migration adds the default rules, which the backup's own replace.

@@ -14,6 +14,7 @@ import * as signInWindows from './migrations/010-sign-in-windows.ts';
 import * as trustMembers from './migrations/011-trust-members.ts';
 import * as announcedProviders from './migrations/012-announced-providers.ts';
 import * as approvalPatches from './migrations/013-approval-patches.ts';
+import * as attachmentRevisions from './migrations/014-attachment-revisions.ts';
 import type { Db } from './tables.ts';
 
 /** A database's version is the number of these that it has had. Add to the end; never change one that shipped. */
@@ -31,6 +32,7 @@ const migrations = [
   trustMembers,
   announcedProviders,
   approvalPatches,
+  attachmentRevisions,
 ];
 
 export const LATEST_VERSION = migrations.length;

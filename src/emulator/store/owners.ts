@@ -6,7 +6,7 @@ import { pollUntil } from '../../support/poll.ts';
 import { apiError } from '../api-error.ts';
 import { actorOfSession } from '../audit/actor.ts';
 import type { Emulator } from '../context.ts';
-import { attachmentsOf } from './attachments.ts';
+import { firstForgeUrl } from './attachments.ts';
 import { appendAudit } from './audit/append.ts';
 import { internalSecret, readSecret } from './secrets.ts';
 import { appendEvent, findSession, holderOf } from './sessions.ts';
@@ -42,10 +42,8 @@ export async function ownerOf(db: Db, session: SessionRow): Promise<SessionOwner
     .where('user_id', '=', user.id)
     .orderBy('updated_at', 'desc')
     .execute();
-  const [first] = links.length > 1 ? await attachmentsOf(db, holderOf(session)) : [];
-  const forge =
-    first && (await db.selectFrom('forges').select('url').where('id', '=', first.installation_id).executeTakeFirst());
-  const link = links.find(({ forge_url }) => forge_url === forge?.url) ?? links[0];
+  const url = links.length > 1 && (await firstForgeUrl(db, holderOf(session)));
+  const link = links.find(({ forge_url }) => forge_url === url) ?? links[0];
   const login = link?.login ?? user.username;
   return {
     user_id: user.id,

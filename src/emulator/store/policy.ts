@@ -12,11 +12,6 @@ export async function loadPolicy(db: Db): Promise<Policy> {
   return new Policy(await listRules(db));
 }
 
-/** Sidecars keep their copy of the rules until this changes. */
-export async function policyVersion(db: Db): Promise<number> {
-  return (await db.selectFrom('workspaces').select('policy_version').executeTakeFirstOrThrow()).policy_version;
-}
-
 /** Adds or replaces rules by name, all or none. */
 export function upsertRules(db: Db, { rules, prune, dry_run }: RulesUpdate): Promise<RuleChange[]> {
   return db.transaction().execute(async (within) => {
@@ -54,6 +49,7 @@ export function deleteRule(db: Db, name: string): Promise<Rule | undefined> {
   });
 }
 
+/** Sidecars keep their copy of the rules until this changes. */
 async function bumpVersion(db: Db): Promise<void> {
   await db
     .updateTable('workspaces')

@@ -1,13 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { auditEntryOf } from '../../api/audit.ts';
+import type { Role } from '../../policy/roles.ts';
 import { processExists, processSpace } from '../../support/processes.ts';
 import { randomToken, sha256 } from '../../support/tokens.ts';
 import { apiError } from '../api-error.ts';
 import { actorOfSession } from '../audit/actor.ts';
 import { attach, type Holder, type NewAttachment } from './attachments.ts';
 import { appendAudit } from './audit/append.ts';
-import { type Db, now, type SessionRow } from './tables.ts';
+import { compiledOnce } from './compiled.ts';
+import { type Db, now, type SessionEventRow, type SessionRow } from './tables.ts';
 
 export const liveStatuses = ['pending', 'running'] as const;
 
@@ -60,32 +62,42 @@ export function createSession(
   });
 }
 
-export function findSession(db: Db, id: string): Promise<SessionRow | undefined> {
-  return db.selectFrom('sessions').selectAll().where('id', '=', id).executeTakeFirst();
+const sessionWithId = compiledOnce((db, { id }: { id: string }) =>
+  db.selectFrom('sessions').selectAll().where('id', '=', id),
+);
+
+export async function findSession(db: Db, id: string): Promise<SessionRow | undefined> {
+  return (await sessionWithId(db, { id }))[0];
 }
 
-export function sessionOfSidecar(db: Db, sidecarToken: string): Promise<SessionRow | undefined> {
-  return db
-    .selectFrom('sessions')
-    .selectAll()
-    .where('sidecar_token_hash', '=', sha256(sidecarToken))
-    .executeTakeFirst();
+const sessionWithToken = compiledOnce((db, { hash }: { hash: string }) =>
+  db.selectFrom('sessions').selectAll().where('sidecar_token_hash', '=', hash),
+);
+
+export async function sessionOfSidecar(db: Db, sidecarToken: string): Promise<SessionRow | undefined> {
+  return (await sessionWithToken(db, { hash: sha256(sidecarToken) }))[0];
 }
 
-export async function appendEvent(db: Db, sessionId: string, type: string, payload: object): Promise<void> {
-  await db
-    .insertInto('session_events')
-    .values(({ selectFrom }) => ({
-      id: randomUUID(),
-      session_id: sessionId,
-      seq: selectFrom('session_events')
-        .select((eb) => eb(eb.fn.coalesce(eb.fn.max<number>('seq'), eb.lit(-1)), '+', eb.lit(1)).as('next'))
-        .where('session_id', '=', sessionId),
-      type,
-      payload: JSON.stringify(payload),
-      timestamp: now(),
-    }))
-    .execute();
+const userRole = compiledOnce((db, { id }: { id: string }) =>
+  db.selectFrom('users').select('role').where('id', '=', id),
+);
+
+/** Undefined once the user who started the session has been removed. */
+export async function roleOfStarter(db: Db, session: SessionRow): Promise<Role | undefined> {
+  return (await userRole(db, { id: session.user_id }))[0]?.role;
+}
+
+const insertEvent = compiledOnce((db, event: Omit<SessionEventRow, 'seq'>) =>
+  db.insertInto('session_events').values(({ selectFrom }) => ({
+    ...event,
+    seq: selectFrom('session_events')
+      .select((eb) => eb(eb.fn.coalesce(eb.fn.max<number>('seq'), eb.lit(-1)), '+', eb.lit(1)).as('next'))
+      .where('session_id', '=', event.session_id),
+  })),
+);
+
+export async function appendEvent(db: Db, session_id: string, type: string, payload: object): Promise<void> {
+  await insertEvent(db, { id: randomUUID(), session_id, type, payload: JSON.stringify(payload), timestamp: now() });
 }
 
 /** What a sidecar reports goes to the session's events and to the audit log, or to neither. */
@@ -174,7 +186,7 @@ export const USER_REMOVED = 'its user was removed';
 /** Ends the session first if its user is gone, so that a removal holds from the moment that it is stored. */
 export async function unlessOrphaned(db: Db, session: SessionRow): Promise<SessionRow> {
   if (!isLive(session)) return session;
-  if (await db.selectFrom('users').select('id').where('id', '=', session.user_id).executeTakeFirst()) return session;
+  if (await roleOfStarter(db, session)) return session;
   return (await endSession(db, session.id, 'failed', USER_REMOVED)) ?? { ...session, status: 'failed' };
 }
 

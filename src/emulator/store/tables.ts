@@ -72,6 +72,8 @@ export interface AttachmentTable {
   repo_full_name: string;
   /** The name in lower case. */
   repo_key: string;
+  /** Its `repoKey`, by which it is looked up. */
+  name_key: string;
   branch: string;
   mount_path: string;
   /** Its `mountKey`, by which a collision is looked up. */
@@ -197,6 +199,12 @@ export interface Tables extends HostedTables, WebhookTables, ProviderTables {
   forges: ForgeTable;
   agents: AgentRow;
   attachments: AttachmentTable;
+  /** Kept by triggers, for each agent or session that has attachments. */
+  attachment_revisions: {
+    holder: string;
+    /** New with every write to one of them. */
+    revision: string;
+  };
   sessions: SessionRow;
   session_events: SessionEventRow;
   hosted_repos: HostedRepoRow;

@@ -1,8 +1,9 @@
 import type { ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { HOSTED, type SessionRepo, type SessionState } from '../../api/schemas.ts';
+import { HOSTED, type SessionState } from '../../api/schemas.ts';
 import { codeOf, messageOf, type X1Error } from '../../support/errors.ts';
+import { forgesOf, hasRepos, onForges, type Repos } from '../session/repo-index.ts';
 import type { GatewaySession } from '../session/session.ts';
 import type { ApiHandler, ApiReply, ApiRequest } from './exchange.ts';
 import { API_REFUSED, refusalReply, refused } from './refusal.ts';
@@ -14,31 +15,31 @@ const handlers: Record<string, () => Promise<ApiHandler>> = {
 };
 
 /** The attachments whose API a client reaches at `host`. gh leaves out a remote's port. */
-export function reposAt({ repos }: SessionState, host: string): SessionRepo[] {
-  const found = repos.filter(({ forge_kind, forge_url }) => {
+export function reposAt({ repos }: SessionState, host: string): Repos {
+  const found = onForges(repos, ({ forge_kind, forge_url }) => {
     if (!Object.hasOwn(handlers, forge_kind)) return false;
     const url = new URL(forge_url);
     return [url.host, ...(forge_kind === 'github' ? [url.hostname, `api.${url.host}`] : [])].includes(host);
   });
-  return found.filter(({ forge_kind }) => forge_kind === found[0]?.forge_kind);
+  return onForges(found, ({ forge_kind }) => forge_kind === found[0]?.forge_kind);
 }
 
 /** The attachments on a host that x1 knows neither as GitHub nor as GitLab. */
-const reposWithoutApi = ({ repos }: SessionState): SessionRepo[] =>
-  repos.filter(({ forge_kind }) => !Object.hasOwn(handlers, forge_kind) && forge_kind !== HOSTED);
+const reposWithoutApi = ({ repos }: SessionState): Repos =>
+  onForges(repos, ({ forge_kind }) => !Object.hasOwn(handlers, forge_kind) && forge_kind !== HOSTED);
 
 /**
  * Where to sign in the client for a kind of forge. With no repo of its own it gets those without an API, so that it
  * prints x1's advice and not its own on signing in. Beside its own, they would change its default host.
  */
-export function reposFor(kind: 'github' | 'gitlab', state: SessionState): SessionRepo[] {
-  const own = state.repos.filter(({ forge_kind }) => forge_kind === kind);
+export function reposFor(kind: 'github' | 'gitlab', state: SessionState): Repos {
+  const own = onForges(state.repos, ({ forge_kind }) => forge_kind === kind);
   return own.length > 0 ? own : reposWithoutApi(state);
 }
 
 export function noApiAt(state: SessionState, host: string): X1Error {
   const what = `a request to ${host}`;
-  const repo = reposWithoutApi(state).find(({ forge_url }) => {
+  const repo = forgesOf(reposWithoutApi(state)).find(({ forge_url }) => {
     const url = new URL(forge_url);
     return [url.host, url.hostname, `api.${url.host}`].includes(host);
   });
@@ -59,11 +60,11 @@ export function noApiAt(state: SessionState, host: string): X1Error {
 
 /** Judges and answers one request, by a state that was looked up for it. */
 export async function answerApi(session: GatewaySession, state: SessionState, request: ApiRequest): Promise<ApiReply> {
-  const [first, ...others] = reposAt(state, request.host);
+  const repos = reposAt(state, request.host);
   try {
-    const load = first && handlers[first.forge_kind];
+    const load = hasRepos(repos) && handlers[repos[0].forge_kind];
     if (!load) throw noApiAt(state, request.host);
-    return await (await load())({ ...request, session, repos: [first, ...others] });
+    return await (await load())({ ...request, session, repos });
   } catch (error) {
     if (codeOf(error) === API_REFUSED) {
       const { host, method, path } = request;

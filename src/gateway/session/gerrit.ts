@@ -1,10 +1,12 @@
 // Gerrit serves each project twice: as NAME, and as a/NAME for those who sign in. Elsewhere these are two repos.
+
 import type { SessionRepo, SessionState } from '../../api/schemas.ts';
 import { repoUrls } from '../../git/host-forms.ts';
 import { type Remote, repoOnForge } from '../../git/remote.ts';
 import { discard, send } from '../../net/http.ts';
 import { sameRepo } from '../../policy/repo-name.ts';
 import { forgeIdleMs } from '../upstream/timeout.ts';
+import { forgesOf, inOrderOf, repoNamed } from './repo-index.ts';
 import type { GatewaySession } from './session.ts';
 
 const knownGerrits = new Set<string>();
@@ -15,7 +17,11 @@ export async function attachedOnGerrit(
   remote: Remote,
   networks: GatewaySession['networks'],
 ): Promise<SessionRepo | undefined> {
-  for (const repo of repos) {
+  const candidates = forgesOf(repos).flatMap(({ forge_url }) => {
+    const asked = repoOnForge(remote, forge_url);
+    return asked ? [`a/${asked}`, asked.slice('a/'.length)].map((name) => repoNamed(repos, name, forge_url)) : [];
+  });
+  for (const repo of inOrderOf(repos, candidates)) {
     const { forge_url, repo_full_name: attached } = repo;
     const asked = repoOnForge(remote, forge_url);
     const prefixed = asked && (sameRepo(asked, `a/${attached}`) ? asked : sameRepo(attached, `a/${asked}`) && attached);

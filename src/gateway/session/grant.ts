@@ -13,6 +13,7 @@ import { retryRead } from '../upstream/retry.ts';
 import type { Upstream } from '../upstream/upstream.ts';
 import { awaitApproval } from './approval-wait.ts';
 import { attachedOnGerrit } from './gerrit.ts';
+import { repoNamed } from './repo-index.ts';
 import { attachedRepo, type GatewaySession } from './session.ts';
 
 /** Where a forge really serves a repo: under a new name, or at a URL without `.git`. */
@@ -46,7 +47,7 @@ export async function grantFor(
   }
 
   const name = moved?.name ?? askedName;
-  const repo = state.repos.find((each) => each.forge_url === forgeUrl && sameRepo(each.repo_full_name, name));
+  const repo = repoNamed(state.repos, name, forgeUrl);
   if (repo?.relayed) throw failed(`the requests for ${name} go through the emulator from now on`, 'Try again.');
   const notice = sameRepo(name, askedName) ? undefined : `${askedName} has moved to ${name}`;
   const subject = { name, repo, notice, forgeUrl, owner: state.ownership?.owner };

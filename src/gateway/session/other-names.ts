@@ -10,6 +10,7 @@ import { readAdvertisement } from '../upstream/advertisement.ts';
 import { forgeUpstream, RepoMoved } from '../upstream/forge.ts';
 import type { Upstream } from '../upstream/upstream.ts';
 import type { Location } from './grant.ts';
+import { perList } from './repo-index.ts';
 import { cloneUrl } from './session.ts';
 
 export const MAX_REDIRECTS = 3;
@@ -28,13 +29,15 @@ export function limitsLeftBehind({ repo_full_name: attached }: SessionRepo, name
   );
 }
 
+const withHiddenPaths = perList((repos) => repos.filter((repo) => viewKeyOf(repo)));
+
 /** Refuses an unattached repo that is one of its forge's `attached` repos with hidden paths, under another name. */
 export async function refuseOtherName(
   grant: Grant,
   attached: readonly SessionRepo[],
   network: Network | undefined,
 ): Promise<void> {
-  const hiding = attached.filter((repo) => viewKeyOf(repo));
+  const hiding = withHiddenPaths(attached);
   if (hiding.length === 0) return;
   const refs = await refsOf(grant.upstream);
   await Promise.all(

@@ -8,8 +8,9 @@ import { whileTokenIsNew } from '../../forges/new-token.ts';
 import { parseRemote } from '../../git/remote.ts';
 import { onNetwork } from '../../net/settings.ts';
 import { isValidBranch } from '../../policy/refs.ts';
-import { parseRepoName, sameRepo } from '../../policy/repo-name.ts';
+import { parseRepoName } from '../../policy/repo-name.ts';
 import { badInput, denied, messageOf, X1Error } from '../../support/errors.ts';
+import { repoNamed } from './repo-index.ts';
 import { attachedRepo, type GatewaySession } from './session.ts';
 import { type Outcome, type Permit, permitWrite } from './writes.ts';
 
@@ -149,9 +150,7 @@ export async function repoOf(session: GatewaySession, c: Context): Promise<Sessi
     throw badInput('which repo is meant?', 'Run it inside a checkout, or give --repo.');
   }
   // An origin may be an SSH alias, so its name alone also counts.
-  const repo =
-    (remote && attachedRepo(state, remote)) ??
-    state.repos.find((each) => sameRepo(each.repo_full_name, parseRepoName(wanted)));
+  const repo = (remote && attachedRepo(state, remote)) ?? repoNamed(state.repos, parseRepoName(wanted));
   if (repo) return repo;
   throw denied(
     `${parseRepoName(wanted)} is not attached to this session`,

@@ -13,6 +13,7 @@ import { RepoMoved } from '../upstream/forge.ts';
 import type { Upstream } from '../upstream/upstream.ts';
 import { grantFor, type Location } from './grant.ts';
 import { limitsLeftBehind, locationAfter, MAX_REDIRECTS, refuseOtherName } from './other-names.ts';
+import { onForges, repoNamed } from './repo-index.ts';
 import { attachedRepo, type GatewaySession } from './session.ts';
 
 /** Serves a session's git and LFS requests for the remotes on its forges. The caller is already authenticated. */
@@ -75,9 +76,7 @@ export class ForgeRouter {
 
   private confirming({ grant, forgeUrl }: { grant: Grant; forgeUrl: string }): Upstream {
     const { source, lastKnown } = this.session;
-    const repo = lastKnown.repos.find(
-      (each) => each.forge_url === forgeUrl && sameRepo(each.repo_full_name, grant.repo),
-    );
+    const repo = repoNamed(lastKnown.repos, grant.repo, forgeUrl);
     return async (request) => {
       const response = await grant.upstream(request);
       if (repo) void source.confirmCredential?.(repo, request.service === 'git-receive-pack' ? 'write' : 'read');
@@ -96,10 +95,10 @@ export class ForgeRouter {
     const moved = asked && !sameRepo(asked.repo_full_name, grant.repo);
     if (moved && viewKeyOf(asked) && viewKeyOf(asked) !== grant.rules.viewKey)
       throw limitsLeftBehind(asked, grant.repo);
-    const attached = state.repos.filter((each) => each.forge_url === forgeUrl);
-    if (attached.some((each) => sameRepo(each.repo_full_name, grant.repo))) return;
+    if (repoNamed(state.repos, grant.repo, forgeUrl)) return;
     if (!opensExchange && this.strangers.has(grant.origin.id)) return;
     this.strangers.delete(grant.origin.id);
+    const attached = onForges(state.repos, ({ forge_url }) => forge_url === forgeUrl);
     await refuseOtherName(grant, attached, await this.session.networks.anonymous(forgeUrl));
     this.strangers.add(grant.origin.id);
   }

@@ -2,7 +2,6 @@ import type { SessionRepo, SessionState } from '../../api/schemas.ts';
 import { repoUrls } from '../../git/host-forms.ts';
 import { type Remote, repoOnForge } from '../../git/remote.ts';
 import type { Limits } from '../../policy/access.ts';
-import { sameRepo } from '../../policy/repo-name.ts';
 import { Policy } from '../../policy/rules.ts';
 import type { Governance } from '../../policy/ruling.ts';
 import { HeldSecrets } from '../held-secrets.ts';
@@ -10,6 +9,7 @@ import { adviceForAgent, adviceForInvocation, type Invocation } from './advice.t
 import { CredentialCache } from './credentials.ts';
 import { MergeFiles } from './merge-files.ts';
 import { SessionNetworks } from './networks.ts';
+import { forgesOf, inOrderOf, repoNamed } from './repo-index.ts';
 import type { SessionSource } from './source.ts';
 import { WriteRate } from './write-rate.ts';
 
@@ -70,6 +70,7 @@ export class GatewaySession {
   }
 
   private remember(state: SessionState): SessionState {
+    if (state.repos === this.lastKnown?.repos) return state;
     for (const repo of state.repos) {
       this.forgeNames.set(repo.forge_url, repo.forge);
       this.networks.remember(repo);
@@ -78,12 +79,11 @@ export class GatewaySession {
   }
 }
 
-export function attachedRepo(state: SessionState, remote: Remote): SessionRepo | undefined {
-  const names = new Map<string, string>();
-  return state.repos.find(({ forge_url, repo_full_name }) => {
-    if (!names.has(forge_url)) names.set(forge_url, repoOnForge(remote, forge_url) ?? '');
-    return sameRepo(names.get(forge_url) ?? '', repo_full_name);
-  });
+export function attachedRepo({ repos }: SessionState, remote: Remote): SessionRepo | undefined {
+  const found = forgesOf(repos).map(({ forge_url }) =>
+    repoNamed(repos, repoOnForge(remote, forge_url) ?? '', forge_url),
+  );
+  return inOrderOf(repos, found)[0];
 }
 
 export function cloneUrl(repo: SessionRepo): string {

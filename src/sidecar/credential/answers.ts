@@ -1,4 +1,5 @@
-import type { SessionRepo, SessionState } from '../../api/schemas.ts';
+import type { SessionState } from '../../api/schemas.ts';
+import { forgesOf, hasRepos, onForges, perList, type SomeRepos } from '../../gateway/session/repo-index.ts';
 import { isOnHost, parseRemote, type Remote } from '../../git/remote.ts';
 import type { Credential, CredentialRequest } from '../../helper/protocol.ts';
 import { pickLimits } from '../../policy/limits.ts';
@@ -49,12 +50,12 @@ export class CredentialDesk {
   }
 }
 
+const allowTheSame = perList(
+  (repos) => new Set(repos.map((repo) => JSON.stringify([repo.installation_id, pickLimits(repo)]))).size === 1,
+);
+
 /** The repo that git asks about or, when it names no path, all that it could mean. */
-function reposAskedFor(
-  session: Session,
-  state: SessionState,
-  asked: CredentialRequest,
-): [SessionRepo, ...SessionRepo[]] {
+function reposAskedFor(session: Session, state: SessionState, asked: CredentialRequest): SomeRepos {
   const [anyRepo] = state.repos;
   if (!anyRepo)
     throw refusal(
@@ -64,15 +65,16 @@ function reposAskedFor(
     );
   // x1agent's own helper and its gh shim send no protocol, or no host at all.
   const usual = new URL(
-    state.repos.find((repo) => new URL(repo.forge_url).host === asked.host)?.forge_url ?? anyRepo.forge_url,
+    forgesOf(state.repos).find(({ forge_url }) => new URL(forge_url).host === asked.host)?.forge_url ??
+      anyRepo.forge_url,
   );
   const request = { ...asked, protocol: asked.protocol ?? usual.protocol.slice(0, -1), host: asked.host ?? usual.host };
   const remote = remoteOf(request);
-  const onHost = state.repos.filter(
-    (repo) => remote && repo.forge_url.startsWith(`${remote.scheme}:`) && isOnHost(remote, repo.forge_url),
+  const onHost = onForges(
+    state.repos,
+    ({ forge_url }) => remote !== undefined && forge_url.startsWith(`${remote.scheme}:`) && isOnHost(remote, forge_url),
   );
-  const [first, ...others] = onHost;
-  if (!remote || !first) {
+  if (!remote || !hasRepos(onHost)) {
     throw refusal(
       'host_not_covered',
       `this session has no credential for ${request.protocol}://${request.host}`,
@@ -80,8 +82,7 @@ function reposAskedFor(
     );
   }
   if (request.path === undefined) {
-    const allowed = (repo: SessionRepo): string => JSON.stringify([repo.installation_id, pickLimits(repo)]);
-    if (onHost.every((repo) => allowed(repo) === allowed(first))) return [first, ...others];
+    if (allowTheSame(onHost)) return onHost;
     throw refusal(
       'push_denied',
       `git did not say which repo on ${request.host} it wants, and this session's repos differ in what they allow`,
@@ -94,7 +95,7 @@ function reposAskedFor(
   throw refusal(
     'push_denied',
     `${name} is not attached to this session`,
-    session.adviceFor(name, undefined, {}, first.forge_url),
+    session.adviceFor(name, undefined, {}, onHost[0].forge_url),
   );
 }
 

@@ -2,7 +2,6 @@ import { Hono } from 'hono';
 import { HOSTED } from '../../../api/schemas.ts';
 import { accessOf } from '../../../policy/access.ts';
 import { viewKeyOf } from '../../../policy/limits.ts';
-import { sameRepo } from '../../../policy/repo-name.ts';
 import { badInput } from '../../../support/errors.ts';
 import { apiError } from '../../api-error.ts';
 import type { Emulator } from '../../context.ts';
@@ -21,14 +20,12 @@ export function sessionContentRoutes(emulator: Emulator): Hono<Hosted & FromSide
   return new Hono<Hosted & FromSidecar>()
     .use(async (c, next) => {
       const { session } = c.var;
-      const state = session && (await sessionState(emulator, session));
+      const name = c.req.query('repo');
+      const state = session && (await sessionState(emulator, session, name));
       const user = state?.user_id && (await findUser(db, state.user_id));
       if (!session || !user)
         throw apiError(401, 'unauthorized', "this route needs the sidecar token of a user's session");
-      const name = c.req.query('repo');
-      const [repo, other] = state.repos.filter(
-        (each) => each.forge_kind === HOSTED && (name === undefined || sameRepo(each.repo_full_name, name)),
-      );
+      const [repo, other] = state.repos.filter((each) => each.forge_kind === HOSTED);
       if (!repo) {
         const message =
           name === undefined ? 'this session has no hosted repo' : `${name} is not a hosted repo of this session`;

@@ -1,5 +1,6 @@
 import type { AuditEntry } from '../../../api/audit.ts';
 import { sha256 } from '../../../support/tokens.ts';
+import { compiledOnce } from '../compiled.ts';
 import { type Db, now } from '../tables.ts';
 import type { AuditRow } from './table.ts';
 
@@ -34,15 +35,15 @@ export function hashOf(row: Omit<AuditRow, 'hash'>): string {
 const storable = (text: string): string => text.replace(/[\0\p{Surrogate}]/gu, '\ufffd');
 const orNull = (text: unknown): string | null => (typeof text === 'string' ? storable(text) : null);
 
+const lastRow = compiledOnce((db) =>
+  db.selectFrom('audit_logs').select(['seq', 'hash', 'latest', 'organization_id']).orderBy('seq', 'desc').limit(1),
+);
+const insertRow = compiledOnce((db, row: AuditRow) => db.insertInto('audit_logs').values(row));
+
 /** Joins the caller's transaction if there is one, so that a change and its record stand or fall together. */
 export async function appendAudit(db: Db, entry: AuditEntry): Promise<AuditRow> {
   if (!db.isTransaction) return db.transaction().execute((trx) => appendAudit(trx, entry));
-  const last = await db
-    .selectFrom('audit_logs')
-    .select(['seq', 'hash', 'latest', 'organization_id'])
-    .orderBy('seq', 'desc')
-    .limit(1)
-    .executeTakeFirst();
+  const [last] = await lastRow(db, {});
   const { organization_id } =
     last ?? (await db.selectFrom('workspaces').select('id as organization_id').executeTakeFirstOrThrow());
   const { details = {} } = entry;
@@ -68,6 +69,6 @@ export async function appendAudit(db: Db, entry: AuditEntry): Promise<AuditRow> 
     prev_hash: last?.hash ?? NO_HASH,
   };
   const row = { ...fields, hash: hashOf(fields) };
-  await db.insertInto('audit_logs').values(row).execute();
+  await insertRow(db, row);
   return row;
 }

@@ -2,8 +2,9 @@ import type { SessionRepo } from '../../../api/schemas.ts';
 import { projectPath } from '../../../forges/gitlab.ts';
 import { sameRepo } from '../../../policy/repo-name.ts';
 import { isRecord } from '../../../support/json.ts';
+import { repoNamed } from '../../session/repo-index.ts';
 import type { Exchange } from '../exchange.ts';
-import { attachedTo, openRepos } from '../lookup.ts';
+import { attachedTo, likeliestFirst } from '../lookup.ts';
 import { refused } from '../refusal.ts';
 import { callForgeJson } from '../upstream.ts';
 
@@ -25,7 +26,7 @@ export async function idOf(exchange: Exchange, repo: SessionRepo): Promise<numbe
 export async function attachedProject(exchange: Exchange, name: string): Promise<SessionRepo> {
   if (!/^\d+$/.test(name)) return attachedTo(exchange, withoutForgePath(exchange, name));
   let failure: unknown;
-  for (const repo of openRepos(exchange)) {
+  for (const repo of likeliestFirst(exchange)) {
     const id = await idOf(exchange, repo).catch((error: unknown) => {
       failure ??= error;
     });
@@ -39,7 +40,8 @@ export async function attachedProject(exchange: Exchange, name: string): Promise
 
 /** An older glab takes the path that a forge is under for the project's first group. */
 function withoutForgePath({ repos }: Exchange, name: string): string {
-  if (repos.some((repo) => sameRepo(repo.repo_full_name, name))) return name;
+  if (repoNamed(repos, name)) return name;
   const prefix = `${new URL(repos[0].forge_url).pathname.slice(1)}/`;
-  return repos.find((repo) => sameRepo(prefix + repo.repo_full_name, name))?.repo_full_name ?? name;
+  const repo = repoNamed(repos, name.slice(prefix.length));
+  return repo && sameRepo(prefix + repo.repo_full_name, name) ? repo.repo_full_name : name;
 }

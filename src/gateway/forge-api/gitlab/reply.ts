@@ -1,10 +1,9 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { SessionRepo } from '../../../api/schemas.ts';
-import { sameRepo } from '../../../policy/repo-name.ts';
 import { isRecord } from '../../../support/json.ts';
 import { pick } from '../../gateway.ts';
 import { type ApiReply, type Exchange, jsonReply } from '../exchange.ts';
-import { hidesPaths, openRepos } from '../lookup.ts';
+import { hidesPaths, openRepoNamed } from '../lookup.ts';
 import type { JsonAnswer } from '../upstream.ts';
 import { scrubbed } from './scrub.ts';
 
@@ -20,7 +19,7 @@ export function pagingHeaders({ origin, path }: Exchange, headers: IncomingHttpH
 export function replyOf(exchange: Exchange, repo: SessionRepo, { status, headers, json }: JsonAnswer): ApiReply {
   const shown = scrubbed(json, {
     hidesFiles: hidesPaths(repo),
-    isAttached: (name) => openRepos(exchange).some((each) => sameRepo(each.repo_full_name, name)),
+    isAttached: (name) => openRepoNamed(exchange, name) !== undefined,
   });
   // glab does not try a merge without this, and the forge has answered for a token that only reads.
   if (isRecord(shown) && isRecord(shown.user) && 'can_merge' in shown.user) shown.user.can_merge = repo.allow_push;

@@ -2,6 +2,7 @@ import type { SessionRepo } from '../../../api/schemas.ts';
 import { projectPath } from '../../../forges/gitlab.ts';
 import { isRecord } from '../../../support/json.ts';
 import { pick } from '../../gateway.ts';
+import { forgesOf, hasRepos, onForges, type RepoForge } from '../../session/repo-index.ts';
 import { type ApiHandler, type ApiReply, type Exchange, jsonReply } from '../exchange.ts';
 import { anyOpenRepo, assertShowsFiles } from '../lookup.ts';
 import { refused } from '../refusal.ts';
@@ -53,11 +54,11 @@ export const serveGitLab: ApiHandler = async (whole) => {
 
 /** A host may have several forges, each under a path. `route` is what follows that forge's `/api/`. */
 function onOneForge(exchange: Exchange): { exchange: Exchange; route: string } {
-  const rootOf = ({ forge_url }: SessionRepo): string => `${new URL(forge_url).pathname.replace(/\/$/, '')}/api/`;
-  const first = exchange.repos.find((repo) => exchange.path.startsWith(rootOf(repo)));
-  if (!first) throw refused(`${exchange.method} ${exchange.path}`, "it is not in GitLab's API", USUAL);
-  const others = exchange.repos.filter((repo) => repo !== first && repo.forge_url === first.forge_url);
-  return { exchange: { ...exchange, repos: [first, ...others] }, route: exchange.path.slice(rootOf(first).length) };
+  const rootOf = ({ forge_url }: RepoForge): string => `${new URL(forge_url).pathname.replace(/\/$/, '')}/api/`;
+  const first = forgesOf(exchange.repos).find((forge) => exchange.path.startsWith(rootOf(forge)));
+  const repos = onForges(exchange.repos, ({ forge_url }) => forge_url === first?.forge_url);
+  if (!hasRepos(repos)) throw refused(`${exchange.method} ${exchange.path}`, "it is not in GitLab's API", USUAL);
+  return { exchange: { ...exchange, repos }, route: exchange.path.slice(rootOf(repos[0]).length) };
 }
 
 /** Written anew, so that the forge cannot split it in another way. */

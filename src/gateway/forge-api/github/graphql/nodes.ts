@@ -2,7 +2,7 @@ import * as z from 'zod/mini';
 import type { SessionRepo } from '../../../../api/schemas.ts';
 import { sameRepo } from '../../../../policy/repo-name.ts';
 import { badInput, failed } from '../../../../support/errors.ts';
-import { anyOpenRepo, openRepos } from '../../lookup.ts';
+import { anyOpenRepo, likeliestFirst, openRepoNamed } from '../../lookup.ts';
 import { refused } from '../../refusal.ts';
 import { valueAt } from './answer.ts';
 import { type Forge, firstError } from './forge.ts';
@@ -99,11 +99,10 @@ export async function locate(
   ids: unknown[],
 ): Promise<{ repo: SessionRepo; node: Node; others: (Node | undefined)[] }> {
   anyOpenRepo(forge);
-  const repos = openRepos(forge);
-  for (const asked of repos) {
+  for (const asked of likeliestFirst(forge)) {
     const [node, ...others] = await resolveNodes(forge, asked, ids);
     if (!node) continue;
-    const repo = repos.find((each) => isIn(node, each));
+    const repo = node.repo === undefined ? undefined : openRepoNamed(forge, node.repo);
     if (repo === asked) return { repo, node, others };
     if (!repo) break;
   }

@@ -1,6 +1,7 @@
 import type { SessionRepo } from '../../../../api/schemas.ts';
-import { sameRepo } from '../../../../policy/repo-name.ts';
+import { repoKey } from '../../../../policy/repo-name.ts';
 import { badInput, explain, X1Error } from '../../../../support/errors.ts';
+import { indexBy } from '../../../session/repo-index.ts';
 import { anyOpenRepo, assertShowsFiles, attachedTo, openRepos } from '../../lookup.ts';
 import { refused } from '../../refusal.ts';
 import { finishAnswer, isObject } from './answer.ts';
@@ -9,6 +10,8 @@ import { assertFew, isIn, locate, resolveNodes } from './nodes.ts';
 import type { Field, Operation } from './operation.ts';
 import { Outgoing } from './outgoing.ts';
 import { readSearch, WHERE_FOUND } from './search.ts';
+
+const ownedBy = indexBy((repo) => repoKey(ownerOf(repo)));
 
 /** A root field, with the repo that it reads, if any, and the arguments that hold it there. */
 interface Root {
@@ -105,7 +108,7 @@ async function place(forge: Forge, operation: Operation, field: Field): Promise<
     }
     case 'organization': {
       const login = text('login');
-      const repo = openRepos(forge).find((each) => sameRepo(ownerOf(each), login));
+      const [repo] = ownedBy(openRepos(forge), repoKey(login));
       if (!repo) throw refused(`the organization ${login}`, 'it owns no attached repo', 'See: x1 limits');
       return { field, repo, pinned: { login: ownerOf(repo) } };
     }

@@ -1,10 +1,9 @@
 import type { SessionRepo } from '../../../../api/schemas.ts';
-import { sameRepo } from '../../../../policy/repo-name.ts';
 import { explain } from '../../../../support/errors.ts';
 import { isRecord } from '../../../../support/json.ts';
 import { pick } from '../../../gateway.ts';
 import { type ApiReply, type Exchange, jsonReply } from '../../exchange.ts';
-import { anyOpenRepo, assertShowsFiles, attachedTo, hidesPaths, openRepos } from '../../lookup.ts';
+import { anyOpenRepo, assertShowsFiles, attachedTo, hidesPaths, openRepoNamed } from '../../lookup.ts';
 import { PENDING_HEADER, refused } from '../../refusal.ts';
 import { apiRootOf, callForge, callForgeJson, followDownload, type JsonAnswer, readAnswer } from '../../upstream.ts';
 import { accountRoutes, adviceOn, findRoute, type ReadRoute } from './routes.ts';
@@ -85,9 +84,8 @@ async function serveRead(
 
 function present(exchange: Exchange, path: string, repo: SessionRepo, { status, headers, json }: JsonAnswer): ApiReply {
   const address = exchange.origin + exchange.path;
-  const open = openRepos(exchange);
   const clean = scrub(json, {
-    isOpen: (name) => open.some((each) => sameRepo(each.repo_full_name, name)),
+    isOpen: (name) => openRepoNamed(exchange, name) !== undefined,
     forgeRoot: apiRootOf(repo),
     clientRoot: address.endsWith(path) ? address.slice(0, -path.length) : address,
   });
