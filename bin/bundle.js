@@ -11,10 +11,12 @@ const sources = openSync(join(dist, 'bundle.js'));
 const cachePath = join(dist, `${process.platform}-${process.arch}-${process.versions.v8}.cache`);
 const cache = existsSync(cachePath) ? openSync(cachePath) : undefined;
 const loaded = new Map();
+let scratch = Buffer.allocUnsafe(256 * 1024);
 
+/** Valid until the next read. Touching new memory for each module would cost more than reading it. */
 function read(file, start, length) {
-  const bytes = Buffer.allocUnsafe(length);
-  return bytes.subarray(0, readSync(file, bytes, 0, length, start));
+  if (length > scratch.length) scratch = Buffer.allocUnsafe(length);
+  return scratch.subarray(0, readSync(file, scratch, 0, length, start));
 }
 
 /** A module of the bundle, or else one of Node or of node_modules. */

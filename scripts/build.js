@@ -24,8 +24,13 @@ const entries = {
   guardian: 'src/launch/sandbox/git/guardian.ts',
   ...Object.fromEntries(commands.map((command) => [command, `src/${command}.ts`])),
 };
+// An entry gets a chunk of its own. Every command prints, and few of them paint.
+const keptApart = { chalk: 'chalk' };
 const bundles = await Promise.all([
-  bundleSources(root, entries, [OCLIF, ...Object.keys({ ...dependencies, ...optionalDependencies })]),
+  bundleSources(root, { ...entries, ...keptApart }, [
+    OCLIF,
+    ...Object.keys({ ...dependencies, ...optionalDependencies }),
+  ]),
   bundleOclif(root),
 ]);
 

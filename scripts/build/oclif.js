@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative, sep } from 'node:path';
 import { build } from 'esbuild';
-import { withLazyImports } from './lazy-imports.js';
+import { withLazyImports } from './lazy.js';
 
 export const OCLIF = '@oclif/core';
 const { resolve } = createRequire(import.meta.url);

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { extname, join, posix, relative, sep } from 'node:path';
 import { build, transform } from 'esbuild';
-import { withLazyImports } from './lazy-imports.js';
+import { withLazyImports, withLazySchemas } from './lazy.js';
 
 /** `import text from './file?raw'` gives the review page's script and styles, compiled for a browser. */
 const browserText = {
@@ -16,6 +16,10 @@ const browserText = {
     });
   },
 };
+
+/** esbuild defines a chunk's exports, and then copies each of them. */
+const copiedExports = /^module\.exports = __toCommonJS\((\w+)\);$/m;
+const ownExports = 'module.exports = Object.defineProperty($1, "__esModule", { value: true });';
 
 /** The chunks that hold a file which is imported for its effects alone, and so has no first use to wait for. */
 function chunksWithEffects(root, { inputs, outputs }) {
@@ -62,7 +66,9 @@ export async function bundleSources(root, entries, external) {
       const target = posix.join(posix.dirname(name), route);
       return names.has(target) ? `require("${target}")` : call;
     });
-    return [name, (await transform(withLazyImports(linked, eager), { format: 'cjs', minify: true })).code];
+    const { code: lazy, define } = withLazySchemas(linked.replace(copiedExports, ownExports));
+    const options = { format: 'cjs', minify: true, treeShaking: true, define };
+    return [name, (await transform(withLazyImports(lazy, eager), options)).code];
   };
   return { modules: await Promise.all(outputFiles.map(convert)), inputs: Object.keys(metafile.inputs) };
 }

@@ -44,8 +44,10 @@ export class ApiClient {
   readonly connection: Connection;
   private announced: Promise<Capabilities> | undefined;
 
-  constructor(connection: Connection) {
+  /** `announced` is what the same server has just told the same caller, and saves asking again. */
+  constructor(connection: Connection, announced?: Promise<Capabilities>) {
     this.connection = connection;
+    this.announced = announced;
   }
 
   /** The path of a route below the workspace. */

@@ -1,5 +1,6 @@
 import { getAccount, onlyWorkspace, parseToken } from '../api/account.ts';
 import { ApiClient, type Connection } from '../api/client.ts';
+import type { Capabilities } from '../api/schemas.ts';
 import { readAddress } from '../emulator/address.ts';
 import { badInput, codeOf, messageOf, X1Error } from '../support/errors.ts';
 import { shellQuote } from '../support/text.ts';
@@ -19,6 +20,8 @@ export interface SignIn {
   tokenSource: 'X1_TOKEN' | 'keychain' | 'file' | 'emulator';
   profile: string | null;
   workspace: string | undefined;
+  /** The emulator's answer to this token, from the call that found it. */
+  announced?: Promise<Capabilities>;
 }
 
 /** The API that commands talk to. */
@@ -69,13 +72,13 @@ export async function currentSignIn({ cli }: Installation): Promise<SignIn> {
   const token = connection.credentials.authorization?.replace('Bearer ', '') ?? '';
   return {
     url: connection.url,
-    ...(given ?? { token, tokenSource: 'emulator' }),
+    ...(given ?? { token, tokenSource: 'emulator', announced: emulator.api.capabilities() }),
     profile: LOCAL,
     workspace: workspace ?? connection.workspace,
   };
 }
 
-export function clientFor({ url, token, tokenSource, profile, workspace }: SignIn): ApiClient {
+export function clientFor({ url, token, tokenSource, profile, workspace, announced }: SignIn): ApiClient {
   const fixes = {
     X1_TOKEN: 'Give a new token in X1_TOKEN, or unset it and run: x1 auth login',
     emulator: 'The emulator was restarted. Run the command again.',
@@ -83,14 +86,15 @@ export function clientFor({ url, token, tokenSource, profile, workspace }: SignI
     file: signInAgain(profile),
   };
   const Client = hasSessionAccess() ? SessionClient : ApiClient;
-  return new Client({
+  const connection = {
     ...patience(),
     url,
     workspace,
     credentials: { authorization: `Bearer ${token}` },
     signInFix: fixes[tokenSource],
     beforeWrite: tokenSource === 'X1_TOKEN' ? undefined : guardWrite,
-  });
+  };
+  return new Client(connection, announced);
 }
 
 export function patience(): Pick<Connection, 'retry' | 'timeoutMs'> {

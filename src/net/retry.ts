@@ -12,19 +12,22 @@ const ATTEMPTS = 4;
 const FIRST_WAIT_MS = 200;
 const LONGEST_WAIT_MS = 30_000;
 
+/** `performance.now()` would load ten of Node's modules into every command. */
+const nowMs = (): number => process.uptime() * 1000;
+
 /** Repeats a call that is safe to repeat. One that used up its time-out is not, or a dead server would cost four. */
 export async function withRetries(attempt: () => Promise<Answer>, timeoutMs: number): Promise<Answer> {
   for (let count = 1; count < ATTEMPTS; count++) {
     // The jitter keeps calls that failed together from coming back together.
     let waitMs = FIRST_WAIT_MS * 2 ** (count - 1) * (0.75 + Math.random() / 2);
-    const started = performance.now();
+    const started = nowMs();
     try {
       const answer = await attempt();
       if (!mayPass(answer)) return answer;
       waitMs = Math.max(waitMs, retryAfterMs(answer.headers['retry-after']) ?? 0);
       if (waitMs > LONGEST_WAIT_MS) return answer;
     } catch (error) {
-      if (codeOf(error) !== 'unreachable' || performance.now() - started > timeoutMs * 0.9) throw error;
+      if (codeOf(error) !== 'unreachable' || nowMs() - started > timeoutMs * 0.9) throw error;
     }
     await sleep(waitMs);
   }

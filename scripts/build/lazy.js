@@ -20,3 +20,19 @@ export function withLazyImports(code, eager = []) {
     .replace(use, (name) => (imports.has(name) ? `(${name} ??= ${imports.get(name)})` : name));
   return deferred + [...imports.keys()].map((name) => `\nvar ${name};`).join('');
 }
+
+/** A top-level `nameSchema` that an imported function builds, as esbuild prints it. */
+const schema = /^var (\w+Schema\d*) = (\(0, import_\w+\.\w+\)\(.*(?:\n[ })\]].*)*);$/gm;
+
+/** Builds each schema at its first use. `define` is for esbuild, which then points every use at the getter. */
+export function withLazySchemas(code) {
+  const getters = [];
+  const define = {};
+  const rest = code.replace(schema, (_, name, value) => {
+    getters.push(`get ${name}() { return builtSchemas.${name} ??= ${value}; }`);
+    define[name] = `lazySchemas.${name}`;
+    return '';
+  });
+  const table = getters.length > 0 ? `var builtSchemas = {}, lazySchemas = { ${getters.join(',\n')} };\n` : '';
+  return { code: table + rest, define };
+}
