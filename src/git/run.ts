@@ -1,5 +1,6 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { parse } from 'node:path';
+import { Readable } from 'node:stream';
 import { codeOf, failed } from '../support/errors.ts';
 import { type ConfigEntry, configEnvironment } from './config.ts';
 
@@ -10,7 +11,8 @@ export interface GitOptions {
   config?: readonly ConfigEntry[];
   /** Also read the user's system and global config. */
   userConfig?: boolean;
-  input?: string | Buffer;
+  /** The failure of a stream is thrown in place of git's. */
+  input?: string | Buffer | Readable;
   /** Of stdout. Latin-1 keeps bytes that are not UTF-8. */
   encoding?: BufferEncoding;
   signal?: AbortSignal | undefined;
@@ -74,7 +76,14 @@ export function tryGit(args: readonly string[], options: GitOptions = {}): Promi
       problem = codeOf(error) === 'ENOENT' ? failed('git was not found', 'Install git 2.39 or later.') : error;
     });
     child.on('close', (code) => (problem ? reject(problem) : resolve({ code: code ?? 1, stdout, stderr })));
-    child.stdin.end(options.input);
+    const { input } = options;
+    if (!(input instanceof Readable)) return void child.stdin.end(input);
+    child.on('close', () => input.destroy());
+    input.pipe(child.stdin);
+    input.on('error', (error) => {
+      problem ??= error;
+      child.stdin.destroy();
+    });
   });
 }
 
@@ -84,6 +93,13 @@ export async function git(args: readonly string[], options: GitOptions = {}): Pr
   if (code !== 0) throw failed(`git ${args[0]} failed:\n${withoutProgress(stderr)}`);
   return stdout.replace(/\n$/, '');
 }
+
+/** Of a piece of git's stderr. */
+export const lastProgressLine = (text: string): string =>
+  text
+    .trim()
+    .split(/[\r\n]/)
+    .at(-1) ?? '';
 
 function withoutProgress(stderr: string): string {
   return stderr

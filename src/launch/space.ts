@@ -23,6 +23,7 @@ import { writeGlabSetup } from './glab.ts';
 import { movedIntoHiding } from './moved-files.ts';
 import { refreshPeriodically } from './refresh-loop.ts';
 import { missedByPatterns } from './unmatched.ts';
+import { warmUp } from './warm-up.ts';
 import { type Mount, mountRepo, PARALLEL_CLONES } from './workspace.ts';
 
 /** A checkout that is already there, and which of its remotes stands for which repo of the session. */
@@ -132,6 +133,7 @@ export async function prepareAgentSpace(sidecar: Sidecar, options: SpaceOptions)
   const idle = Promise.all([
     refreshPeriodically(sidecar, mounts, options.refreshMs, signal),
     followOwner(sidecar, signal),
+    warmUp(sidecar, mounts, signal),
   ]);
   return { mounts, env: environmentFor(process.env), inReach: () => credentialsInReach(userConfig, secrets), idle };
 }

@@ -13,7 +13,7 @@ import { DEFAULT_BRANCH, type SessionRepo } from '../api/schemas.ts';
 import { type Checkout, checkoutAt, originOfCheckout, readCheckoutConfig } from '../git/checkout.ts';
 import { type ConfigEntry, renderConfig } from '../git/config.ts';
 import { fillLfsFiles } from '../git/lfs-files.ts';
-import { type GitOptions, git, tryGit } from '../git/run.ts';
+import { type GitOptions, git, lastProgressLine, tryGit } from '../git/run.ts';
 import { viewKeyOf } from '../policy/limits.ts';
 import { parseMountPath } from '../policy/mount-path.ts';
 import { cleanRepoName } from '../policy/repo-name.ts';
@@ -24,6 +24,7 @@ import { ownerMark, removeAbandoned } from '../support/abandoned.ts';
 import { badInput, failed, messageOf } from '../support/errors.ts';
 import { isWithin } from '../support/files.ts';
 import { sha256 } from '../support/tokens.ts';
+import { cloneFromCache } from './cached-clone.ts';
 
 export const PARALLEL_CLONES = 4;
 const DRAFT_PREFIX = '.x1-clone-';
@@ -37,6 +38,8 @@ export interface Mount {
   /** That remote's URL, when the checkout was there before the session. */
   keptOrigin?: string | undefined;
   refreshable: boolean;
+  /** It was just cloned from a mirror that lacks nothing. */
+  mirrored?: boolean;
 }
 
 export interface CloneOptions {
@@ -74,8 +77,9 @@ export async function mountRepo(sidecar: Sidecar, repo: SessionRepo, options: Cl
   mkdirSync(dirname(root), { recursive: true });
   removeAbandoned(dirname(root), DRAFT_PREFIX);
   const draft = mkdtempSync(join(dirname(root), `${DRAFT_PREFIX}${ownerMark()}`));
+  let mirrored: boolean;
   try {
-    await clone(sidecar, repo, join(draft, 'repo'), options);
+    mirrored = await clone(sidecar, repo, join(draft, 'repo'), options);
     renameSync(join(draft, 'repo'), root);
   } catch (error) {
     const reasons = [...messageOf(error).matchAll(/x1: (.*)/g)].map(([, line]) => line);
@@ -83,32 +87,38 @@ export async function mountRepo(sidecar: Sidecar, repo: SessionRepo, options: Cl
   } finally {
     rmSync(draft, { recursive: true, force: true, maxRetries: 3 });
   }
-  return { repo, checkout: { root, gitDir: join(root, '.git'), commonDir: join(root, '.git') }, refreshable: true };
+  return {
+    repo,
+    checkout: { root, gitDir: join(root, '.git'), commonDir: join(root, '.git') },
+    refreshable: true,
+    mirrored,
+  };
 }
 
-async function clone(sidecar: Sidecar, repo: SessionRepo, folder: string, options: CloneOptions): Promise<void> {
+/** Returns whether the mirror is ready for a push. */
+async function clone(sidecar: Sidecar, repo: SessionRepo, folder: string, options: CloneOptions): Promise<boolean> {
   const { signal, onProgress, depth, localConfig = [] } = options;
-  const shallow = depth ? [`--depth=${depth}`, '--no-single-branch'] : [];
   const settings: GitOptions = { config: gatewayAccess(sidecar, repo), signal };
-  await git(
-    ['clone', '--no-checkout', ...shallow, onProgress ? '--progress' : '--quiet', '--', cloneUrl(repo), folder],
-    {
-      ...settings,
-      onStderr: (text) =>
-        onProgress?.(
-          text
-            .trim()
-            .split(/[\r\n]/)
-            .at(-1) ?? '',
-        ),
-    },
-  );
-  await checkOutBranch(repo.branch, { ...settings, cwd: folder });
+  const checkOut = (): Promise<void> =>
+    checkOutBranch(repo.branch, { cwd: folder, config: [['checkout.workers', '0']], signal });
+  onProgress?.('asking for its refs');
+  // The machine of a relayed session must hold no more than it is sent, and a shallow clone is meant to download less.
+  const outcome =
+    repo.relayed || depth ? 'bypassed' : await cloneFromCache(sidecar, repo, { folder, signal, checkOut });
+  if (outcome === 'bypassed') {
+    const shallow = depth ? [`--depth=${depth}`, '--no-single-branch'] : [];
+    await git(
+      ['clone', '--no-checkout', ...shallow, onProgress ? '--progress' : '--quiet', '--', cloneUrl(repo), folder],
+      { ...settings, onStderr: (text) => onProgress?.(lastProgressLine(text)) },
+    );
+    await checkOut();
+  }
   await fillLfsFiles(`${gatewayUrl(sidecar.url, cloneUrl(repo))}/info/lfs`, { ...settings, cwd: folder });
   appendFileSync(
     join(folder, '.git', 'config'),
     renderConfig([...localConfig, ...(viewMark(repo) ? [['x1.view', viewMark(repo)] as const] : [])]),
   );
+  return outcome === 'current';
 }
 
 /** Runs in a clone that no agent has seen yet. A branch that the forge lacks starts from its default branch. */

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { askForCredential, sendGitFailure } from '../gateway/gateway.ts';
+import type { Grant } from '../gateway/grant.ts';
 import type { HeldUploads } from '../gateway/lfs/held-uploads.ts';
 import { isLfsWrite, type LfsRoute, readLfsRequest } from '../gateway/lfs/request.ts';
 import { askForLfsCredential, sendLfsFailure } from '../gateway/lfs/serve.ts';
@@ -31,6 +32,11 @@ export class GitRouter {
 
   get heldUploads(): HeldUploads {
     return this.forges.heldUploads;
+  }
+
+  async withGrant(repoUrl: string, use: (grant: Grant) => Promise<void>): Promise<void> {
+    const remote = parseRemote(repoUrl);
+    if (remote) await this.forges.withGrant(remote, use);
   }
 
   addAlias(address: string, repoUrl: string): void {

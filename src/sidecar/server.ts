@@ -1,5 +1,6 @@
 import { join } from 'node:path';
-import { pruneCache } from '../gateway/cache/stores.ts';
+import { leaveCache, pruneCache } from '../gateway/cache/prune.ts';
+import type { Grant } from '../gateway/grant.ts';
 import { parseLfsRoute } from '../gateway/lfs/request.ts';
 import { parseGitRoute } from '../gateway/route.ts';
 import { explainUnserved } from '../gateway/unserved.ts';
@@ -24,6 +25,8 @@ export interface Sidecar {
   socketPath: string | undefined;
   /** Makes the gateway take a checkout's remote for the repo at another URL. */
   addAlias(address: string, repoUrl: string): void;
+  /** Runs `use` with what the session may do now on a repo that is not relayed. */
+  withGrant(repoUrl: string, use: (grant: Grant) => Promise<void>): Promise<void>;
   /** The LFS content that waits for a push, in words. Empty when none does. */
   describeHeld(): Promise<string>;
   close(): Promise<void>;
@@ -86,6 +89,7 @@ export async function startSidecar(
     dir: folder.dir,
     socketPath: socketIn(folder.dir),
     addAlias: (address, repoUrl) => gitRouter.addAlias(address, repoUrl),
+    withGrant: (repoUrl, use) => gitRouter.withGrant(repoUrl, use),
     describeHeld,
     async close() {
       folder.served?.credentials.close();
@@ -94,6 +98,7 @@ export async function startSidecar(
       folder.served?.api.closeAllConnections();
       gitRouter.heldUploads.close();
       folder.remove();
+      leaveCache();
     },
   };
 }

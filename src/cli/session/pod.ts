@@ -5,6 +5,7 @@ import { describeOpenDefaults } from '../../gateway/session/open-defaults.ts';
 import type { ConfigEntry } from '../../git/config.ts';
 import { refreshPeriodically } from '../../launch/refresh-loop.ts';
 import { missedByPatterns } from '../../launch/unmatched.ts';
+import { warmUp } from '../../launch/warm-up.ts';
 import { type Mount, mountRepo, PARALLEL_CLONES } from '../../launch/workspace.ts';
 import { ruleWarnings } from '../../policy/lint.ts';
 import type { Role } from '../../policy/roles.ts';
@@ -63,7 +64,11 @@ export async function servePodSidecar(options: PodOptions): Promise<void> {
       for (const warning of await missedByPatterns(session, mount, stopping.signal)) warn(warning);
     if (options.credentials === 'token') for (const warning of await tokenModeWarnings(session)) warn(warning);
     else for (const line of await describeOpenDefaults(session)) say(line);
-    await Promise.all([refreshPeriodically(sidecar, mounts, options.refreshMs, stopping.signal), stop]);
+    await Promise.all([
+      refreshPeriodically(sidecar, mounts, options.refreshMs, stopping.signal),
+      warmUp(sidecar, mounts, stopping.signal),
+      stop,
+    ]);
   } finally {
     await Promise.all([sidecar.close(), health?.close(0)]);
   }

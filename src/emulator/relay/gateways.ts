@@ -1,6 +1,6 @@
 import { Hono } from 'hono';
 import { sessionPlaceSchema } from '../../api/schemas.ts';
-import { pruneCache } from '../../gateway/cache/stores.ts';
+import { pruneCache } from '../../gateway/cache/prune.ts';
 import { jsonFailure } from '../../gateway/session/json-failure.ts';
 import { pullRequestRoutes } from '../../gateway/session/pull-requests.ts';
 import { RELAY_PATH } from '../../gateway/session/relay.ts';

@@ -1,46 +1,93 @@
-import { join } from 'node:path';
 import { Readable } from 'node:stream';
-import { FLUSH, PktLineReader, pktLine } from '../../git/pkt-line.ts';
+import { lastProgressLine } from '../../git/run.ts';
 import { Store } from '../../git/store.ts';
-import { Turns } from '../../support/concurrency.ts';
-import { failed } from '../../support/errors.ts';
-import { readFileIfPresent, writePrivateFile } from '../../support/files.ts';
 import type { Grant } from '../grant.ts';
 import { type Advertisement, readAdvertisement } from '../upstream/advertisement.ts';
-import { contentType, type Upstream } from '../upstream/upstream.ts';
+import { discardIfDamaged } from './damage.ts';
+import { fetchPack } from './fetch.ts';
+import { inTurn } from './lock.ts';
+import { addPack, writeBase } from './packs.ts';
 import { cachedStore, tidyPacks } from './stores.ts';
+import { heldTips, holdTips } from './tips.ts';
 
 /** A repo's refs at one moment, and a store that holds all that they reach. */
 export interface Snapshot extends Pick<Advertisement, 'refs' | 'head'> {
   store: Store;
 }
 
+type Asker = Pick<Grant, 'upstream' | 'origin' | 'onProgress'>;
+
 /** Anyone who can open a pull request can put commits here, so being here does not make them the repo's. */
 const proposedRef = /^refs\/(pull|pull-requests|merge-requests|changes|keep-around)\//;
-const fetches = new Turns();
+
+const KEEP_WAIT_MS = 1000;
+
+export const isClonedRef = (ref: string): boolean => /^refs\/(heads|tags)\//.test(ref);
+export const isMirroredRef = (ref: string): boolean => !proposedRef.test(ref);
 
 /** Brings the cached copy of the repo up to date. It fetches through the grant, so no git process holds a credential. */
-export async function syncMirror(
-  { upstream, origin }: Pick<Grant, 'upstream' | 'origin'>,
+export async function syncMirror(asker: Asker, signal?: AbortSignal): Promise<Snapshot> {
+  return mirrorOf(asker, await readAdvertisement(asker.upstream, 'git-upload-pack', signal), isMirroredRef, signal);
+}
+
+/** The same for some of the refs that the forge has just shown to this asker. */
+export async function mirrorOf(
+  asker: Asker,
+  advertised: Advertisement,
+  isWanted: (ref: string) => boolean,
   signal?: AbortSignal,
 ): Promise<Snapshot> {
-  const advertised = await readAdvertisement(upstream, 'git-upload-pack', signal);
-  const refs = new Map([...advertised.refs].filter(([name]) => !proposedRef.test(name)));
+  const { origin } = asker;
   const { head, format } = advertised;
+  const refs = new Map([...advertised.refs].filter(([name]) => isWanted(name)));
   if (origin.gitDir) return { refs, head, store: new Store(origin.gitDir, format) };
 
   const store = cachedStore('mirror', origin.id, format);
-  await fetches.take(store.gitDir, async () => {
-    const tipsFile = join(store.gitDir, 'x1-tips');
-    const had = new Set(readFileIfPresent(tipsFile)?.split('\n').filter(Boolean));
-    const tips = [...new Set(refs.values())];
-    const wanted = tips.filter((id) => !had.has(id));
-    if (wanted.length === 0) return;
-    await store.receivePack(fetchPack(upstream, advertised, wanted, [...had], signal));
-    writePrivateFile(tipsFile, tips.join('\n'));
-    await tidyPacks(store);
+  const update = (): Promise<void> => download(asker, store, advertised, refs, signal);
+  await update().catch(async (error: unknown) => {
+    if (!(error instanceof Error && error.message.startsWith('git index-pack'))) throw error;
+    if (advertised.shallow || !(await discardIfDamaged(store, [], signal))) throw error;
+    cachedStore('mirror', origin.id, format);
+    await update();
   });
   return { refs, head, store };
+}
+
+async function download(
+  { upstream, onProgress }: Asker,
+  store: Store,
+  advertised: Advertisement,
+  refs: ReadonlyMap<string, string>,
+  signal: AbortSignal | undefined,
+): Promise<void> {
+  const lacking = (had: ReadonlySet<string>, among = (_: string): boolean => true): string[] => [
+    ...new Set([...refs].flatMap(([ref, id]) => (among(ref) && !had.has(id) ? [id] : []))),
+  ];
+  if (lacking(heldTips(store)).length === 0) return;
+  const onWait = (): void => onProgress?.('waiting for another session to download it');
+  await inTurn(store, { signal, onWait }, async (onward) => {
+    const onNews = (text?: string): void => {
+      onward();
+      if (text) onProgress?.(text);
+    };
+    const fetch = async (among?: (ref: string) => boolean): Promise<void> => {
+      const had = heldTips(store);
+      const wants = lacking(had, among);
+      if (wants.length === 0) return;
+      const isWhole = had.size === 0 && !advertised.shallow;
+      const flags = ['--stdin', '--fix-thin', '-v', ...(isWhole ? ['--check-self-contained-and-connected'] : [])];
+      const input = Readable.from(fetchPack(upstream, advertised, { wants, haves: [...had], signal, onNews }));
+      const pack = await addPack(store, (draft) =>
+        draft.git(['index-pack', ...flags], { input, signal, onStderr: (text) => onNews(lastProgressLine(text)) }),
+      );
+      if (pack && isWhole) writeBase(store, { pack, tips: wants });
+      holdTips(store, wants, new Set(advertised.refs.values()));
+    };
+    // The first pack is kept to what a clone has, so that a workspace can take it as it is.
+    if (heldTips(store).size === 0) await fetch(isClonedRef);
+    await fetch();
+    await tidyPacks(store, signal);
+  });
 }
 
 /**
@@ -56,50 +103,16 @@ export async function keepPushed(
   if (origin.gitDir || tips.length === 0) return;
   try {
     const store = cachedStore('mirror', origin.id, source.format);
-    await fetches.take(store.gitDir, async () => {
-      const tipsFile = join(store.gitDir, 'x1-tips');
-      await store.receivePack(source.packOf(tips, known));
-      writePrivateFile(tipsFile, [readFileIfPresent(tipsFile) ?? '', ...tips].join('\n'));
+    // A download under way is not worth waiting for.
+    await inTurn(store, { signal: AbortSignal.timeout(KEEP_WAIT_MS) }, async () => {
+      // The mirror may have been made anew since the snapshot.
+      const had = heldTips(store);
+      const haves = known.filter((id) => had.has(id));
+      await store.receivePack(source.packOf(tips, haves));
+      holdTips(store, tips, new Set(known));
+      await tidyPacks(store);
     });
   } catch {
     // The next look fetches them.
-  }
-}
-
-/** One stateless round of protocol v0: all wants, all haves, done. */
-async function* fetchPack(
-  upstream: Upstream,
-  { capabilities }: Advertisement,
-  wants: readonly string[],
-  haves: readonly string[],
-  signal: AbortSignal | undefined,
-): AsyncGenerator<Buffer> {
-  const used = capabilities.filter((each) =>
-    /^(multi_ack_detailed|side-band-64k|thin-pack|ofs-delta|no-progress|object-format=.*)$/.test(each),
-  );
-  if (!used.includes('side-band-64k'))
-    throw failed('the forge speaks too old a git protocol for x1 to look inside pushes');
-  const request = Buffer.concat([
-    ...wants.map((id, index) => pktLine(`want ${id}${index === 0 ? ` ${used.join(' ')}` : ''}\n`)),
-    FLUSH,
-    ...haves.map((id) => pktLine(`have ${id}\n`)),
-    pktLine('done\n'),
-  ]);
-  const { body } = await upstream({
-    service: 'git-upload-pack',
-    headers: { 'content-type': contentType('git-upload-pack', 'request'), 'content-length': String(request.length) },
-    body: Readable.from([request], { objectMode: false }),
-    signal,
-  });
-  const reader = new PktLineReader(body);
-  try {
-    for await (const packet of reader.section()) {
-      if (packet[0] === 1) yield packet.subarray(1);
-      else if (packet[0] === 3 || packet.subarray(0, 4).toString() === 'ERR ')
-        throw failed(`the forge says: ${packet.subarray(1, 500)}`);
-    }
-    for await (const _ of reader.rest());
-  } finally {
-    body.destroy();
   }
 }

@@ -1,27 +1,34 @@
-import { existsSync, readdirSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs';
-import { join } from 'node:path';
+import { copyFileSync, existsSync, renameSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { type ObjectFormat, Store } from '../../git/store.ts';
-import { ownerMark, removeAbandoned } from '../../support/abandoned.ts';
-import { makePrivateDir } from '../../support/files.ts';
-import { stateDir } from '../../support/home.ts';
 import { sha256 } from '../../support/tokens.ts';
+import { cacheDir, keptTipsOf, LABEL_FILE, newDraft, PAST_TIPS_FILE, type StoreKind } from './layout.ts';
+import { lease } from './leases.ts';
+import { packsOf, readBase } from './packs.ts';
+import { discardStore, trimCache } from './prune.ts';
 
-/** Part of every path, so that a change in how stores are built starts new ones. */
-const CACHE_VERSION = 'v1';
-const UNUSED_MS = 14 * 24 * 60 * 60_000;
-const ABANDONED_MS = 60 * 60_000;
 const MOST_PACKS = 40;
+const TRIM_EVERY_MS = 60_000;
 
-const cacheDir = (): string => makePrivateDir(join(stateDir(), 'cache', CACHE_VERSION));
+let trimmedAt = Number.NEGATIVE_INFINITY;
+
+const storePath = (kind: StoreKind, key: string, format: ObjectFormat): string =>
+  join(cacheDir(), `${kind}-${sha256(`${format} ${key}`).slice(0, 32)}`);
 
 /**
- * A store that every process on this machine shares. Its objects only ever arrive as whole packs and are never
- * removed, so it needs no lock, and a kill leaves it sound.
+ * A store that every process on this machine shares, and that stays while this one runs. Its objects only ever arrive
+ * as whole packs and are never removed, so reading needs no lock, and a kill leaves it sound. `repo` is for people.
  */
-export function cachedStore(kind: 'mirror' | 'view', key: string, format: ObjectFormat): Store {
-  const gitDir = join(cacheDir(), `${kind}-${sha256(`${format} ${key}`).slice(0, 32)}`);
+export function cachedStore(kind: StoreKind, key: string, format: ObjectFormat, repo = key): Store {
+  const gitDir = storePath(kind, key, format);
+  const name = basename(gitDir);
+  lease(name);
+  const isWhole = (): boolean =>
+    ['HEAD', 'config', 'refs', 'objects/pack'].every((part) => existsSync(join(gitDir, part)));
+  if (existsSync(gitDir) && !isWhole()) discardStore(gitDir);
   if (!existsSync(gitDir)) {
-    const draft = Store.create(join(cacheDir(), `draft-${ownerMark()}${kind}`), format).gitDir;
+    const draft = Store.create(newDraft(), format).gitDir;
+    if (existsSync(keptTipsOf(name))) copyFileSync(keptTipsOf(name), join(draft, PAST_TIPS_FILE));
     try {
       renameSync(draft, gitDir);
     } catch (error) {
@@ -29,38 +36,24 @@ export function cachedStore(kind: 'mirror' | 'view', key: string, format: Object
       if (!existsSync(gitDir)) throw error;
     }
   }
+  if (!existsSync(join(gitDir, LABEL_FILE))) writeFileSync(join(gitDir, LABEL_FILE), repo);
   const now = new Date();
   utimesSync(gitDir, now, now);
   return new Store(gitDir, format);
 }
 
-/** Each update adds a pack, and many packs make git slow. A failure only postpones this. */
-export async function tidyPacks(store: Store): Promise<void> {
-  const packs = readdirSync(join(store.objectsDir, 'pack')).filter((name) => name.endsWith('.idx'));
-  if (packs.length > MOST_PACKS) await store.tryGit(['repack', '-d', '-q', '-n', '--geometric=2']);
-}
-
-/** Removes the stores that nobody has used for two weeks, and what killed processes left in the others. */
-export function pruneCache(): void {
-  const ageOf = (path: string): number =>
-    Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Date.now());
-  removeAbandoned(cacheDir(), 'draft-');
-  for (const name of readdirSync(cacheDir()).filter((each) => !each.startsWith('draft-'))) {
-    const gitDir = join(cacheDir(), name);
-    try {
-      if (ageOf(gitDir) > UNUSED_MS) {
-        // Renamed first, so that nobody finds half a store.
-        const doomed = join(cacheDir(), `draft-${ownerMark()}doomed`);
-        renameSync(gitDir, doomed);
-        rmSync(doomed, { recursive: true });
-        continue;
-      }
-      const packDir = join(gitDir, 'objects', 'pack');
-      for (const file of readdirSync(packDir).map((each) => join(packDir, each))) {
-        if (/[\\/]\.?tmp[^\\/]*$/.test(file) && ageOf(file) > ABANDONED_MS) rmSync(file, { force: true });
-      }
-    } catch {
-      // Another process is pruning too.
-    }
+/** For after a store has grown. Each update adds a pack, and many packs make git slow. A failure only postpones this. */
+export async function tidyPacks(store: Store, signal?: AbortSignal): Promise<void> {
+  if (packsOf(store).length > MOST_PACKS) {
+    const base = readBase(store);
+    const kept = base ? [`--keep-pack=${base.pack}.pack`] : [];
+    await store.tryGit(['repack', '-d', '-q', '-n', '--geometric=2', ...kept], { signal });
+  }
+  if (performance.now() - trimmedAt < TRIM_EVERY_MS) return;
+  trimmedAt = performance.now();
+  try {
+    trimCache();
+  } catch {
+    // As above.
   }
 }

@@ -41,9 +41,14 @@ export class ForgeRouter {
     );
   }
 
+  /** For x1's own work on a repo, under the grant that git would get. `use` starts again after a redirect. */
+  withGrant(remote: Remote, use: (grant: Grant) => Promise<void>): Promise<void> {
+    return this.serveCovered('own', remote, true, async (lookUp) => use(await lookUp()));
+  }
+
   /** Follows the forge's redirects itself, and judges each new name afresh before asking for it. */
   private async serveCovered(
-    protocol: 'git' | 'lfs',
+    protocol: 'git' | 'lfs' | 'own',
     remote: Remote,
     opensExchange: boolean,
     serve: (lookUp: () => Promise<Grant>) => Promise<void>,

@@ -14,6 +14,8 @@ export interface Advertisement {
   headId: string | undefined;
   format: ObjectFormat;
   capabilities: string[];
+  /** Whether the forge's own history is cut off. */
+  shallow: boolean;
 }
 
 /** Asks in protocol v0, where one round trip gives all the refs. */
@@ -27,6 +29,7 @@ export async function readAdvertisement(
   const refs = new Map<string, string>();
   let capabilities: string[] = [];
   let headId: string | undefined;
+  let shallow = false;
   for await (const payload of reader.section()) {
     const [line = '', offered] = payload.toString().replace(/\n$/, '').split('\0');
     if (line.startsWith('ERR ')) throw failed(`the forge says: ${line.slice(4)}`);
@@ -34,6 +37,7 @@ export async function readAdvertisement(
     const [, id, name = ''] = /^([0-9a-f]{40}|[0-9a-f]{64}) (.*)$/s.exec(line) ?? [];
     if (id && isValidRef(name)) refs.set(name, id);
     else if (name === 'HEAD') headId = id;
+    else if (line.startsWith('shallow ')) shallow = true;
   }
   for await (const _ of reader.rest());
   const head = capabilities.find((each) => each.startsWith('symref=HEAD:'))?.slice('symref=HEAD:'.length);
@@ -42,6 +46,7 @@ export async function readAdvertisement(
     head,
     headId,
     capabilities,
+    shallow,
     format: capabilities.includes('object-format=sha256') ? 'sha256' : 'sha1',
   };
 }

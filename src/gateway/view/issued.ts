@@ -16,7 +16,7 @@ const nameFor = (text: string): string => sha256(text).slice(0, 32);
  * Not in the cache, since clones outlive that. The last part of the name finds a repo also at another address, under
  * another owner, and by both of a hosted repo's routes. Ids never collide, so a namesake does no harm.
  */
-const folderOf = ({ repo }: Holder): string =>
+const folderOf = ({ repo }: Pick<Holder, 'repo'>): string =>
   join(stateDir(), 'views', nameFor(repo.toLowerCase().replace(/.*\//, '')));
 const fileOf = (holder: Holder): string =>
   join(folderOf(holder), nameFor(`${holder.origin.id} ${holder.rules.viewKey}`));
@@ -36,6 +36,8 @@ function otherFiles(holder: Holder): string[] {
   const files = existsSync(folder) ? readdirSync(folder).map((name) => join(folder, name)) : [];
   return files.filter((file) => file !== fileOf(holder));
 }
+
+export const hasAnyView = (holder: Pick<Holder, 'repo'>): boolean => existsSync(folderOf(holder));
 
 /** Whether a push could come from a clone that was made under other read rules. */
 export const hasOtherViews = (holder: Holder): boolean => otherFiles(holder).length > 0;

@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import type { Store } from '../../git/store.ts';
+import { PAST_TIPS_FILE } from '../cache/layout.ts';
 import { addLines, readLines } from './line-file.ts';
 
-const fileOf = (view: Store): string => join(view.gitDir, 'x1-past-tips');
+const fileOf = (view: Store): string => join(view.gitDir, PAST_TIPS_FILE);
 
 /** Notes where branches stand when a view shows them, since they may have moved on by the time of a push. */
 export function noteTips(view: Store, refs: ReadonlyMap<string, string>, noted?: ReadonlyMap<string, string>): void {

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Store } from '../../git/store.ts';
+import { type ObjectFormat, Store } from '../../git/store.ts';
 import type { PathRules } from '../../policy/paths.ts';
 import { Turns } from '../../support/concurrency.ts';
 import { withScratch } from '../../support/scratch.ts';
@@ -41,7 +41,7 @@ export async function currentSight(viewer: Viewer, signal?: AbortSignal): Promis
   const real = await syncMirror(viewer, signal);
   if (!rules.hides) return { ...real, rules, real };
 
-  const store = cachedStore('view', `${viewer.origin.id} ${rules.viewKey}`, real.store.format);
+  const store = viewStoreOf(viewer, real.store.format);
   return builds.take(store.gitDir, async () => {
     const key = keyOf(viewer);
     const { files } = open.get(key) ?? { files: new GraphFiles(join(store.gitDir, 'x1-map')) };
@@ -103,6 +103,11 @@ export function withViewUpstream<Result>(
     if (head) writeFileSync(join(dir, 'HEAD'), `ref: ${head}\n`);
     return use(localUpstream(dir, [['uploadpack.allowAnySHA1InWant', 'true']]));
   });
+}
+
+export function viewStoreOf(viewer: Viewer, format: ObjectFormat): Store {
+  const { origin, repo } = viewer;
+  return cachedStore('view', keyOf(viewer), format, (origin.gitDir && repo) || origin.id);
 }
 
 const keyOf = ({ origin, rules }: Viewer): string => `${origin.id} ${rules.viewKey}`;

@@ -1,0 +1,82 @@
+import {
+  type CacheEntry,
+  cacheLimit,
+  listCache,
+  pruneCache,
+  removeStore,
+  totalSize,
+  trimCache,
+} from '../gateway/cache/prune.ts';
+import { hostOf, parseRemote } from '../git/remote.ts';
+import { cleanRepoName } from '../policy/repo-name.ts';
+import { badInput } from '../support/errors.ts';
+import { oneLine, plural } from '../support/text.ts';
+import { inSession, sessionRefusal } from './in-session.ts';
+import { printTable, say } from './output.ts';
+
+export interface Pruning {
+  removed: CacheEntry[];
+  /** Those that were asked for, and that a running session uses. */
+  kept: CacheEntry[];
+  freed_bytes: number;
+}
+
+/** The cache tells of other sessions' repos, and by its sizes of hidden files. No token gives access to it. */
+function refuseInSession(): void {
+  if (inSession()) throw sessionRefusal('show or change the cache, which all sessions share');
+}
+
+export function cacheEntries(): CacheEntry[] {
+  refuseInSession();
+  return listCache();
+}
+
+/** With neither a repo nor `all`, removes only what is past the limit or has long been unused. */
+export function pruneEntries(repo: string | undefined, all: boolean): Pruning {
+  refuseInSession();
+  if (repo !== undefined && all) throw badInput('give a repo or --all, not both');
+  const chosen = repo === undefined ? (all ? listCache() : undefined) : entriesOf(repo);
+  const removed = chosen?.filter(({ path }) => removeStore(path)) ?? trimCache();
+  pruneCache();
+  return { removed, kept: chosen?.filter((entry) => !removed.includes(entry)) ?? [], freed_bytes: totalSize(removed) };
+}
+
+function entriesOf(repo: string): CacheEntry[] {
+  const ending = nameOf(repo);
+  const entries = listCache().filter((entry) => entry.repo !== null && nameOf(entry.repo).endsWith(ending));
+  if (entries.length === 0)
+    throw badInput(`the cache holds nothing of ${oneLine(repo)}`, 'See what it holds: x1 cache list');
+  return entries;
+}
+
+/** One spelling for an address or a name. The slash in front keeps one name from matching the end of a longer one. */
+function nameOf(text: string): string {
+  const remote = parseRemote(text);
+  const path = remote?.path ?? text;
+  return `${remote ? `/${hostOf(remote)}` : ''}/${cleanRepoName(path) ?? path}`.toLowerCase();
+}
+
+function spellSize(bytes: number): string {
+  const units = ['B', 'KiB', 'MiB', 'GiB', 'TiB'];
+  const step = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), units.length - 1);
+  return `${Number((bytes / 1024 ** step).toFixed(1))} ${units[step]}`;
+}
+
+const describeRepo = ({ repo }: CacheEntry): string => repo ?? '(not known until it is next used)';
+
+export function printEntries(entries: readonly CacheEntry[]): void {
+  const limit = cacheLimit();
+  printTable(entries, [
+    { title: 'repo', text: describeRepo },
+    { title: 'kind', text: (entry) => entry.kind },
+    { title: 'size', text: (entry) => spellSize(entry.size_bytes) },
+    { title: 'last use', text: (entry) => (entry.in_use ? 'in use' : entry.last_used_at.replace(/\.\d+/, '')) },
+  ]);
+  say(`${spellSize(totalSize(entries))} of at most ${spellSize(limit)} (X1_MAX_CACHE_MIB)`);
+}
+
+export function printPruning({ removed, kept, freed_bytes }: Pruning): void {
+  say(`Removed ${plural(removed.length, 'store')}, which freed ${spellSize(freed_bytes)}`);
+  for (const entry of kept)
+    say(`Kept the ${entry.kind} of ${describeRepo(entry)}, which a session or the emulator uses`);
+}
