@@ -20,6 +20,24 @@ export const pathText = (bytes: string): string =>
   /[\x80-\xff]/.test(bytes) ? Buffer.from(bytes, 'latin1').toString() : bytes;
 
 const rawDiff = ['diff-tree', '-r', '-z', '--raw', '--no-renames', '--no-abbrev', '--ignore-submodules=none'];
+const diffEach = [...rawDiff, '--stdin', '--root', '--always'];
+const listCommits = ['rev-list', '--topo-order', '--reverse', '--no-commit-header', '--format=%H %P%x00%s', '--stdin'];
+
+/** With `^{}`, git reads the commit behind a tag as it reads the line, and not only once its input has ended. */
+const excluding = (known: readonly string[]): string =>
+  revisionRange(
+    [],
+    known.map((id) => `${id}^{}`),
+  );
+
+/** Lets git read `known`, which takes long where there are many refs, before the tips for `commitsBetween` are there. */
+export function expectCommitsBetween(store: Store, known: readonly string[], signal?: AbortSignal): void {
+  store.startAhead(listCommits, { given: excluding(known), signal });
+}
+
+export function expectDiffs(store: Store, signal?: AbortSignal): void {
+  store.startAhead(diffEach, { signal });
+}
 
 /** What `tips` reach and `known` do not, parents first. Git ends the walk by dates, so wrong clocks make it list more. */
 export async function commitsBetween(
@@ -29,11 +47,7 @@ export async function commitsBetween(
   signal?: AbortSignal,
 ): Promise<Commit[]> {
   if (tips.length === 0) return [];
-  const format = ['--no-commit-header', '--format=%H %P%x00%s'];
-  const listing = await store.git(['rev-list', '--topo-order', '--reverse', ...format, '--stdin'], {
-    input: revisionRange(tips, known),
-    signal,
-  });
+  const listing = await store.git(listCommits, { input: excluding(known) + revisionRange(tips, []), signal });
   return listing
     .split('\n')
     .filter(Boolean)
@@ -42,6 +56,16 @@ export async function commitsBetween(
       const [id = '', ...parents] = ids.trim().split(' ');
       return { id, parents, subject };
     });
+}
+
+/** The parents that `commits` stand on, provided that all `tips` are among `commits`. */
+export function footingOf(
+  commits: readonly Pick<Commit, 'id' | 'parents'>[],
+  tips: readonly string[],
+): string[] | undefined {
+  const ids = new Set(commits.map(({ id }) => id));
+  if (!tips.every((id) => ids.has(id))) return undefined;
+  return [...new Set(commits.flatMap(({ parents }) => parents))].filter((id) => !ids.has(id));
 }
 
 /** By id, the commit that it is or that it tags. One that leads to no commit is left out. */
@@ -90,7 +114,7 @@ export async function diffTrees(store: Store, from: string, to: string): Promise
 async function diffLines(store: Store, lines: readonly string[], signal?: AbortSignal): Promise<Changes[]> {
   if (lines.length === 0) return [];
   const options = { input: `${lines.join('\n')}\n`, encoding: 'latin1', signal } as const;
-  const all = parseDiffs(await store.git([...rawDiff, '--stdin', '--root', '--always'], options));
+  const all = parseDiffs(await store.git(diffEach, options));
   if (all.length !== lines.length) throw failed('git did not compare every commit');
   return all;
 }

@@ -10,6 +10,8 @@ interface Request {
   reject(error: Error): void;
 }
 
+const batch = ['cat-file', '--batch-command'];
+
 /** One `git cat-file` for any number of objects. Requests made together are sent together. */
 export class ObjectReader {
   private readonly child: ChildProcessWithoutNullStreams;
@@ -22,7 +24,7 @@ export class ObjectReader {
   private failure: Error | undefined;
 
   private constructor(store: Store) {
-    this.child = store.spawn(['cat-file', '--batch-command']);
+    this.child = store.spawn(batch);
     this.child.stderr.resume();
     this.child.stdout.on('data', (chunk: Buffer) => this.receive(chunk));
     const fail = (): void => {
@@ -30,6 +32,10 @@ export class ObjectReader {
       for (const request of this.waiting.splice(this.answered)) request.reject(this.failure);
     };
     this.child.on('error', fail).on('close', fail);
+  }
+
+  static expect(store: Store): void {
+    store.startAhead(batch);
   }
 
   static async use<Result>(store: Store, work: (reader: ObjectReader) => Promise<Result>): Promise<Result> {

@@ -17,6 +17,8 @@ export interface GitOptions {
   encoding?: BufferEncoding;
   signal?: AbortSignal | undefined;
   onStderr?: (text: string) => void;
+  /** A git that was started earlier with the same arguments and options, and that waits for `input`. */
+  child?: ChildProcessWithoutNullStreams;
 }
 
 export interface GitResult {
@@ -57,7 +59,7 @@ export function spawnGit(args: readonly string[], options: GitOptions = {}): Chi
 /** Runs git to its end, whatever its exit code. */
 export function tryGit(args: readonly string[], options: GitOptions = {}): Promise<GitResult> {
   return new Promise((resolve, reject) => {
-    const child = spawnGit(args, options);
+    const child = options.child ?? spawnGit(args, options);
     let stdout = '';
     let stderr = '';
     let problem: Error | undefined;

@@ -5,23 +5,44 @@ import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { failed } from '../support/errors.ts';
 import { type GitOptions, type GitResult, git, spawnGit, tryGit } from './run.ts';
+import { Standby } from './standby.ts';
 
 export type ObjectFormat = 'sha1' | 'sha256';
 
 export const nullIdOf = (format: ObjectFormat): string => '0'.repeat(format === 'sha1' ? 40 : 64);
 
+// Loading a view's bitmap takes longer than walking a push.
+const thinPack = [
+  'pack-objects',
+  '--revs',
+  '--thin',
+  '--delta-base-offset',
+  '--no-use-bitmap-index',
+  '--stdout',
+  '--quiet',
+];
+
 /** A bare git directory of x1's own: objects, and no hooks or config from anyone else. */
 export class Store {
   readonly gitDir: string;
   readonly format: ObjectFormat;
+  private readonly standby = new Standby();
 
   constructor(gitDir: string, format: ObjectFormat) {
     this.gitDir = gitDir;
     this.format = format;
   }
 
-  /** Written by hand, which saves a process on every push. It can read the objects of `borrowFrom`. */
-  static create(gitDir: string, format: ObjectFormat, borrowFrom: readonly Store[] = []): Store {
+  /**
+   * Written by hand, which saves a process on every push. It can read the objects of `borrowFrom`. In one that is not
+   * `lasting`, git does not wait for the disk.
+   */
+  static create(
+    gitDir: string,
+    format: ObjectFormat,
+    borrowFrom: readonly Store[] = [],
+    { lasting = true } = {},
+  ): Store {
     for (const folder of ['objects/info', 'objects/pack', 'refs'])
       mkdirSync(join(gitDir, folder), { recursive: true, mode: 0o700 });
     const extension = format === 'sha1' ? '' : `[extensions]\nobjectformat = ${format}\n`;
@@ -29,7 +50,7 @@ export class Store {
     const reverseIndex = '[pack]\nwriteReverseIndex = true\n';
     writeFileSync(
       join(gitDir, 'config'),
-      `[core]\nrepositoryformatversion = 1\nbare = true\n${reverseIndex}${extension}`,
+      `[core]\nrepositoryformatversion = 1\nbare = true\n${lasting ? reverseIndex : 'fsync = none\n'}${extension}`,
     );
     writeFileSync(join(gitDir, 'HEAD'), 'ref: refs/heads/main\n');
     if (borrowFrom.length > 0) {
@@ -51,7 +72,7 @@ export class Store {
   }
 
   git(args: readonly string[], options: GitOptions = {}): Promise<string> {
-    return git(args, this.inside(options));
+    return git(args, this.inside(this.resuming(args, options)));
   }
 
   tryGit(args: readonly string[], options: GitOptions = {}): Promise<GitResult> {
@@ -59,7 +80,22 @@ export class Store {
   }
 
   spawn(args: readonly string[]): ChildProcessWithoutNullStreams {
-    return spawnGit(args, this.inside({}));
+    return this.standby.take(args)?.child ?? spawnGit(args, this.inside({}));
+  }
+
+  /**
+   * Starts a git that does nothing without input, for the next `git` or `spawn` with these arguments. It finds the
+   * objects that arrive meanwhile. `given` is the start of its input. Call `dismiss` in the end.
+   */
+  startAhead(
+    args: readonly string[],
+    { given = '', signal }: { given?: string; signal?: AbortSignal | undefined } = {},
+  ): void {
+    this.standby.add(args, () => spawnGit(args, this.inside({ signal })), given);
+  }
+
+  dismiss(): void {
+    this.standby.dismiss();
   }
 
   /** Has git check and store a pack. Its objects appear all at once, or not at all. */
@@ -88,9 +124,7 @@ export class Store {
 
   /** A thin pack of exactly what `tips` reach and `known` do not. */
   packOf(tips: readonly string[], known: readonly string[]): Readable {
-    // Loading a view's bitmap takes longer than walking a push.
-    const flags = ['--revs', '--thin', '--delta-base-offset', '--no-use-bitmap-index', '--stdout', '--quiet'];
-    const child = this.spawn(['pack-objects', ...flags]);
+    const child = this.spawn(thinPack);
     const complaint = child.stderr.toArray();
     const pack = new PassThrough();
     child.stdout.pipe(pack, { end: false });
@@ -101,6 +135,17 @@ export class Store {
     );
     child.stdin.end(revisionRange(tips, known));
     return pack;
+  }
+
+  expectPackOf(): void {
+    this.startAhead(thinPack);
+  }
+
+  private resuming(args: readonly string[], options: GitOptions): GitOptions {
+    const { input, env, config } = options;
+    if (typeof input !== 'string' || env || config) return options;
+    const started = this.standby.take(args, input);
+    return started ? { ...options, child: started.child, input: input.slice(started.given.length) } : options;
   }
 
   private inside(options: GitOptions): GitOptions {

@@ -34,9 +34,11 @@ async function withFolder<Result>(
   try {
     return await work(dir);
   } finally {
-    await rm(dir, { recursive: true, force: true, maxRetries: 3 });
+    await removeScratch(dir);
   }
 }
+
+export const removeScratch = (dir: string): Promise<void> => rm(dir, { recursive: true, force: true, maxRetries: 3 });
 
 /** Removes the scratch folders of killed processes. */
 export function sweepScratch(): void {

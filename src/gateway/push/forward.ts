@@ -1,13 +1,15 @@
 import { Readable } from 'node:stream';
 import { wantsWorkflows } from '../../forges/github/workflows.ts';
-import type { Store } from '../../git/store.ts';
 import type { Refusal } from '../../policy/access.ts';
 import { isNullId, type RefUpdate } from '../../policy/refs.ts';
 import { explain, failed, messageOf, X1Error } from '../../support/errors.ts';
 import { plural } from '../../support/text.ts';
+import { keepPushed } from '../cache/mirror.ts';
 import type { Grant } from '../grant.ts';
 import { releaseUploads } from '../lfs/release.ts';
 import { contentType } from '../upstream/upstream.ts';
+import { newTips } from './changes/changes.ts';
+import type { Quarantine } from './quarantine.ts';
 import type { PushReply, Relayed } from './reply.ts';
 import { encodePushHead, type PushHead, withoutGatewayOptions } from './request.ts';
 import type { PushScan } from './secrets/scan.ts';
@@ -85,24 +87,37 @@ export async function forwardPush(
   }
 }
 
+export interface Source {
+  quarantine: Quarantine;
+  /** The forge's. */
+  refs: ReadonlyMap<string, string>;
+  /** Commits that `refs` reach, and at which all new history ends. With them, git need not read every ref. */
+  footing: readonly string[] | undefined;
+}
+
 /**
  * Packs afresh what the pushed refs reach and the forge's `refs` do not, so that no other object can get there.
  * The LFS content that was held for the push goes first.
  */
 export async function forwardFrom(
-  store: Store,
-  refs: ReadonlyMap<string, string>,
+  { quarantine, refs, footing }: Source,
   forwarding: Forwarding,
   reply: PushReply,
 ): Promise<Relayed> {
-  const tips = forwarding.head.updates.map(({ newId }) => newId).filter((id) => !isNullId(id));
+  const store = quarantine.real;
+  const tips = newTips(forwarding.head.updates);
   const known = [...refs.values()];
   const { grant, head, signal } = forwarding;
   const ref = head.updates.length === 1 ? head.updates[0]?.ref : undefined;
   const released = await releaseUploads(grant, { store, tips, known, ref, scanned: forwarding.scan?.uploads }, signal);
   if (released > 0) reply.say(`sent ${plural(released, 'LFS object')} that had waited for this push`);
-  const pack = () => (tips.length > 0 ? store.packOf(tips, known) : []);
-  return forwardPush({ ...forwarding, head: { ...head, shallows: [] }, pack }, reply);
+  const pack = () => (tips.length > 0 ? store.packOf(tips, footing ?? known) : []);
+  // Git starts while the push is being recorded.
+  if (tips.length > 0) setImmediate(() => store.expectPackOf());
+  const relayed = await forwardPush({ ...forwarding, head: { ...head, shallows: [] }, pack }, reply);
+  const landed = head.updates.filter((_, at) => relayed.results[at]?.ok);
+  if (landed.length > 0) quarantine.afterAnswer(() => keepPushed(grant, store, newTips(landed), known));
+  return relayed;
 }
 
 /** The updates that do not start from where their ref is. */

@@ -1,5 +1,5 @@
 import type { RefUpdate } from '../../policy/refs.ts';
-import { type Grant, inspectsPushes } from '../grant.ts';
+import type { Grant } from '../grant.ts';
 import { currentSight, type Sight } from '../view/view.ts';
 import { staleRefs } from './forward.ts';
 
@@ -38,8 +38,8 @@ export async function lookForPush(grant: Grant, updates: readonly RefUpdate[], s
   return earlier && staleRefs(updates, earlier.sight.refs).length === 0 ? earlier : look(grant, signal);
 }
 
-/** Fetches what was just pushed while nobody is waiting, so that the next push finds the mirror current. */
+/** Adds what was just pushed to the view while nobody is waiting, so that the next push finds it current. */
 export function catchUp(grant: Grant): void {
-  if (grant.origin.gitDir || !inspectsPushes(grant)) return;
+  if (grant.origin.gitDir || !grant.rules.hides) return;
   setTimeout(() => look(grant, AbortSignal.timeout(KEEP_MS)).catch(() => {}), GIT_EXIT_MS).unref();
 }

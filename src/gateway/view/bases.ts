@@ -10,6 +10,8 @@ import { GraftRefused } from './refused.ts';
 import type { Sight } from './view.ts';
 
 const MOST_NAMED = 5;
+/** Indexing a view's whole history takes as long as searching it some dozens of times. */
+const MOST_SEARCHES = 10;
 const shortName = (ref: string): string => ref.replace(/^refs\/(heads|tags)\//, '');
 
 function once<Value>(make: () => Value): () => Value {
@@ -33,6 +35,7 @@ export class Bases {
   private readonly reader: ObjectReader;
   private readonly signal: AbortSignal;
   private readonly guessed = new Map<string, string>();
+  private searches = 0;
 
   constructor(sight: Sight, reader: ObjectReader, options: readonly string[], signal: AbortSignal) {
     this.sight = sight;
@@ -96,7 +99,7 @@ export class Bases {
   async realCommit(viewId: string, ref: string, merged?: string): Promise<string> {
     const own = ref.startsWith('refs/heads/') ? this.sight.real.refs.get(ref) : undefined;
     if (own && this.named.length === 0 && this.sight.graph?.viewOf(own) === viewId) return own;
-    const sharers = this.sharers().get(viewId) ?? [];
+    const sharers = this.sharersOf(viewId);
     if (sharers.length === 1 && sharers[0]) return sharers[0];
 
     // A branch keeps the hidden commits that it has, whatever is named.
@@ -120,6 +123,15 @@ export class Bases {
       reason: `${viewId.slice(0, 12)} is ambiguous: ${names.join(', ')} have it, and differ outside this view`,
       advice: `Name the branch or tag that you started from, as in: git push -o ${shellQuote(BASE_OPTION + names[0])} ...`,
     });
+  }
+
+  private sharersOf(viewId: string): string[] {
+    if (++this.searches > MOST_SEARCHES) return this.sharers().get(viewId) ?? [];
+    const found: string[] = [];
+    this.sight.graph?.viewIds.forEach((view, real) => {
+      if (view === viewId) found.push(real);
+    });
+    return found;
   }
 
   private refCalled(name: string): string | undefined {

@@ -8,7 +8,7 @@ import {
   retargetTag,
   targetOfTag,
 } from '../../git/commit-text.ts';
-import { type Changes, pathText } from '../../git/history.ts';
+import { type Changes, footingOf, pathText } from '../../git/history.ts';
 import { mergeOutcome } from '../../git/merge.ts';
 import type { ObjectReader } from '../../git/object-reader.ts';
 import { idOf, looseSink } from '../../git/objects.ts';
@@ -16,6 +16,7 @@ import { nullIdOf, type Store } from '../../git/store.ts';
 import { editTree, PathClash, type TreeTools } from '../../git/tree.ts';
 import type { Push } from '../../policy/access.ts';
 import { isNullId, type RefUpdate } from '../../policy/refs.ts';
+import { newTips } from '../push/changes/changes.ts';
 import { type NewCommit, pathRefusal } from '../push/path-check.ts';
 import { Bases } from './bases.ts';
 import { PARKED, signatureHeader, ViewFilter } from './filter.ts';
@@ -31,6 +32,8 @@ export interface GraftedPush {
   /** The refs whose real history is known to only grow. */
   forward: ReadonlySet<string>;
   notes: string[];
+  /** The tips of the forge's refs that the real commits stand on, if they stand on nothing else. */
+  footing: string[] | undefined;
 }
 
 /**
@@ -54,8 +57,12 @@ export async function graftPush(
     await setImmediate(undefined, { signal });
     real.set(update, await grafter.graft(update, signal));
   }
+  const made = [...grafter.realParents].map(([id, parents]) => ({ id, parents }));
+  const footing = footingOf(made, newTips([...real.values()]));
+  const forgeTips = new Set(sight.real.refs.values());
   return {
     updates: updates.flatMap((each) => real.get(each) ?? []),
+    footing: footing?.every((id) => forgeTips.has(id)) ? footing : undefined,
     forward: grafter.forward,
     notes: [...bases.notes],
   };
@@ -76,7 +83,7 @@ class Grafter {
   /** By view id, the real commits that it became, each with the first ref that took it. */
   private readonly placed = new Map<string, Map<string, string>>();
   /** Of the real commits that were made here. */
-  private readonly realParents = new Map<string, string[]>();
+  readonly realParents = new Map<string, string[]>();
   /** Filters what was grafted without storing it, to check the round trip. */
   private readonly trial: ViewFilter;
 

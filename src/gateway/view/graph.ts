@@ -25,6 +25,14 @@ export class ViewGraph {
     return this.viewIds.has(realId) ? this.viewIds.get(realId) : this.base?.viewOf(realId);
   }
 
+  /** Most history is behind these. A listing that stops at them alone spares git the reading of every annotated tag. */
+  get commitTips(): string[] {
+    return this.tips.filter((id) => {
+      const view = this.viewOf(id);
+      return !view || this.commits.has(view);
+    });
+  }
+
   commit(viewId: string): ViewCommit {
     const found = this.commits.get(viewId) ?? this.base?.commit(viewId);
     if (!found)

@@ -1,11 +1,11 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { makePrivateDir, readFileIfPresent, writePrivateFile } from '../../support/files.ts';
+import { makePrivateDir, writePrivateFile } from '../../support/files.ts';
 import { stateDir } from '../../support/home.ts';
 import { sha256 } from '../../support/tokens.ts';
 import type { Grant } from '../grant.ts';
 import type { ViewGraph } from './graph.ts';
-import { addLines, readLines } from './line-file.ts';
+import { addLines, findInFile, readLines } from './line-file.ts';
 
 type Holder = Pick<Grant, 'repo' | 'origin' | 'rules'>;
 
@@ -48,6 +48,6 @@ export function issuedByOtherViews(holder: Holder, ids: readonly string[]): stri
     const issued = new Set(otherFiles(holder).flatMap(readLines));
     return ids.filter((id) => issued.has(id));
   }
-  const files = otherFiles(holder).map((file) => readFileIfPresent(file) ?? '');
-  return ids.filter((id) => files.some((text) => text.includes(id)));
+  const found = new Set(otherFiles(holder).flatMap((file) => findInFile(file, ids)));
+  return ids.filter((id) => found.has(id));
 }

@@ -1,14 +1,13 @@
 import type { ApprovalRequest } from '../../api/approvals.ts';
 import { ObjectReader } from '../../git/object-reader.ts';
-import { Store } from '../../git/store.ts';
 import { isNullId } from '../../policy/refs.ts';
 import { Turns } from '../../support/concurrency.ts';
-import { withScratch } from '../../support/scratch.ts';
 import { refusal } from '../grant.ts';
-import { changesOfPush, type PushChanges } from '../push/changes/changes.ts';
+import { changesOfPush, expectChanges, type PushChanges } from '../push/changes/changes.ts';
 import type { Clearance } from '../push/clearance.ts';
 import { type Forwarding, forwardFrom, staleRefs } from '../push/forward.ts';
 import { checkDroppedCommits, type NewCommit } from '../push/path-check.ts';
+import type { Quarantine } from '../push/quarantine.ts';
 import type { PushReply, Relayed } from '../push/reply.ts';
 import { presentViewPush } from './approval.ts';
 import { graftPush } from './graft.ts';
@@ -26,6 +25,7 @@ const lastPush = new Map<string, number>();
 export interface ViewPush {
   /** The push as the view has it, in quarantine. The write rules have passed it. */
   shown: PushChanges;
+  quarantine: Quarantine;
   clearance: Clearance;
   sight: Sight;
   /** When `sight` was asked for, by `performance.now()`. */
@@ -72,19 +72,17 @@ function takeTurn(forwarding: Forwarding, push: ViewPush, reply: PushReply): Pro
 
 function graftAndSend(
   forwarding: Forwarding,
-  { shown, clearance, sight, commits }: ViewPush,
+  { shown, quarantine, clearance, sight, commits }: ViewPush,
   reply: PushReply,
 ): Promise<Outcome> {
   const { grant, head, signal } = forwarding;
-  const quarantine = shown.push.store;
-  return withScratch(async (dir) => {
-    const store = Store.create(dir, quarantine.format, [quarantine, sight.real.store]);
-    const grafted = await ObjectReader.use(store, async (reader) => {
-      const stolen = grant.lfs ? await checkLfsPointers(reader, sight, commits) : [];
-      if (stolen.length > 0) throw await refusal(grant, stolen);
-      return graftPush(store, reader, { sight, commits }, head, signal).catch(async (error: unknown) => {
-        throw error instanceof GraftRefused ? await refusal(grant, [error.refusal]) : error;
-      });
+  const store = quarantine.real;
+  return ObjectReader.use(store, async (reader) => {
+    if (forwarding.needsChanges) expectChanges({ ...sight.real, store }, signal);
+    const stolen = grant.lfs ? await checkLfsPointers(reader, sight, commits) : [];
+    if (stolen.length > 0) throw await refusal(grant, stolen);
+    const grafted = await graftPush(store, reader, { sight, commits }, head, signal).catch(async (error: unknown) => {
+      throw error instanceof GraftRefused ? await refusal(grant, [error.refusal]) : error;
     });
     // Deleting a branch that the view does not show must not tell whether there is one.
     const unseen = head.updates.filter(({ oldId, newId }) => isNullId(oldId) && isNullId(newId));
@@ -94,7 +92,7 @@ function graftAndSend(
         unseen.map(({ ref }) => ({ ref, reason: 'there is no such ref' })),
       );
 
-    const { updates, forward } = grafted;
+    const { updates, forward, footing } = grafted;
     const written = new Set(commits.map(({ id }) => id));
     const moved = head.updates.filter(({ newId }) => sight.graph?.commits.has(newId) && !written.has(newId));
     const changes = changesOfPush(
@@ -116,8 +114,8 @@ function graftAndSend(
     };
     signal.throwIfAborted();
     // A note is not worth failing a push for.
-    const noting = leftBehindNotes(store, { sight, commits }, grafted, signal).catch(() => []);
-    const relayed = await forwardFrom(store, sight.real.refs, real, reply).finally(() => {
+    const noting = leftBehindNotes(store, reader, { sight, commits }, grafted, signal).catch(() => []);
+    const relayed = await forwardFrom({ quarantine, refs: sight.real.refs, footing }, real, reply).finally(() => {
       lastPush.set(grant.origin.id, performance.now());
       return noting;
     });

@@ -50,14 +50,13 @@ export async function currentSight(viewer: Viewer, signal?: AbortSignal): Promis
     const tips = [...new Set(realRefs.map(([, id]) => id))];
     const { repo, onProgress } = viewer;
     const grows = tips.some((id) => files.graph.viewOf(id) === undefined);
-    const known = wasSearched(store) ? files.graph.tips : undefined;
+    const searched = wasSearched(store) ? new Set(files.graph.tips) : undefined;
+    const unsearched = { tips: tips.filter((id) => !searched?.has(id)), known: searched ? files.graph.commitTips : [] };
     const [added, moved] = await Promise.all([
       grows
         ? extendView({ store, mirror: real.store, rules, graph: files.graph, tips, signal, onProgress })
         : undefined,
-      grows || !known
-        ? findMovedFiles({ view: store, mirror: real.store, rules, tips, known: known ?? [], signal })
-        : [],
+      grows || !searched ? findMovedFiles({ view: store, mirror: real.store, rules, ...unsearched, signal }) : [],
     ]);
     if (repo) noteIssued({ ...viewer, repo }, files.graph, added);
     if (added) {

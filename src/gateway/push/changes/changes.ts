@@ -1,5 +1,15 @@
 import { CommitGraph } from '../../../git/commit-graph.ts';
-import { type Changes, type Commit, commitsBetween, diffAll, pathText, peel } from '../../../git/history.ts';
+import {
+  type Changes,
+  type Commit,
+  commitsBetween,
+  diffAll,
+  expectCommitsBetween,
+  expectDiffs,
+  footingOf,
+  pathText,
+  peel,
+} from '../../../git/history.ts';
 import { revisionRange, type Store } from '../../../git/store.ts';
 import type { RefChanges } from '../../../policy/push-verdict.ts';
 import { isNullId, type RefUpdate } from '../../../policy/refs.ts';
@@ -35,6 +45,12 @@ export function changesOfPush(push: HeldPush, options: ChangesOptions = {}): Pus
   return new PushChanges(push, options);
 }
 
+/** Starts the processes that nearly every answer needs, while the push's objects are still on their way to `store`. */
+export function expectChanges({ store, refs }: Pick<HeldPush, 'store' | 'refs'>, signal: AbortSignal): void {
+  expectCommitsBetween(store, [...refs.values()], signal);
+  expectDiffs(store, signal);
+}
+
 class PushChanges {
   readonly push: HeldPush;
   private readonly inspection: Inspection;
@@ -49,6 +65,11 @@ class PushChanges {
     this.inspection = new Inspection(push, signal);
     this.before = before;
     this.bareMoves = bareMoves;
+  }
+
+  /** The forge's commits that the new ones stand on. Absent when a ref is set to anything but a new commit. */
+  async footing(): Promise<string[] | undefined> {
+    return footingOf((await this.listed()).commits, newTips(this.push.updates));
   }
 
   /** The commits that no ref of the forge has, parents first. Every new blob is in their `changes`. */
@@ -89,8 +110,7 @@ class PushChanges {
 
   private listed(): Promise<CommitGraph> {
     const { store, updates, refs } = this.push;
-    const tips = updates.map(({ newId }) => newId).filter((id) => !isNullId(id));
-    this.listing ??= commitsBetween(store, tips, [...refs.values()], this.inspection.signal).then(
+    this.listing ??= commitsBetween(store, newTips(updates), [...refs.values()], this.inspection.signal).then(
       (commits) => new CommitGraph(commits),
     );
     return this.listing;
@@ -166,6 +186,9 @@ class PushChanges {
 }
 
 export type { PushChanges };
+
+export const newTips = (updates: readonly RefUpdate[]): string[] =>
+  updates.map(({ newId }) => newId).filter((id) => !isNullId(id));
 
 /** The paths that the policy holds against a ref that is created or moved. */
 function countedPaths(
