@@ -12,6 +12,7 @@ import { servePush } from './push/serve.ts';
 import { anticipatePush } from './push/sight.ts';
 import type { GitRoute } from './route.ts';
 import { pushAdvertiser } from './upstream/advertisement.ts';
+import type { Fetches } from './upstream/fetches.ts';
 import { decodedBody, readableEncodings } from './upstream/reply-text.ts';
 import { contentType, type Upstream } from './upstream/upstream.ts';
 import { currentSight, latestSight, withViewUpstream } from './view/view.ts';
@@ -28,13 +29,15 @@ const forwardedResponseHeaders = ['content-type', 'content-encoding'];
 
 /**
  * Judges one smart HTTP request of an authenticated caller, and streams it if it is allowed.
- * Throws, with nothing sent, when it cannot be served: pass the error to `sendGitFailure`.
+ * Throws, with nothing sent, when it cannot be served: pass the error to `sendGitFailure`. `fetches` are the
+ * session's, where the repo is on a forge.
  */
 export async function serveGit(
   request: IncomingMessage,
   response: ServerResponse,
   route: GitRoute,
   lookUp: () => Promise<Grant>,
+  fetches?: Fetches,
 ): Promise<void> {
   const signal = hangUpSignal(response);
   const headers = pick(request.headers, forwardedRequestHeaders);
@@ -49,15 +52,14 @@ export async function serveGit(
 
   const length = pick(request.headers, advertise ? [] : ['content-length']);
   const relay = async (upstream: Upstream): Promise<void> => {
-    const answer = await upstream({
-      service,
-      headers: { ...headers, ...length },
-      body: advertise ? undefined : request,
-      signal,
-    });
+    const asking = { service, headers: { ...headers, ...length }, body: advertise ? undefined : request, signal };
+    const isFetch = service === 'git-upload-pack';
+    const { answer, reached } =
+      fetches && isFetch && upstream === grant.upstream
+        ? await fetches.send(grant.origin.id, upstream, asking, request)
+        : { answer: await upstream(asking), reached: advertise };
     // A fetch does not wait for its record, as a push does.
-    if (advertise && service === 'git-upload-pack')
-      grant.record({ type: 'git.fetch', payload: { repo: grant.repo } }).catch(() => {});
+    if (reached && isFetch) grant.record({ type: 'git.fetch', payload: { repo: grant.repo } }).catch(() => {});
     const offer = service === 'git-receive-pack' ? decodedBody(answer) : undefined;
     const kept = pick(answer.headers, offer ? ['content-type'] : forwardedResponseHeaders);
     response.writeHead(200, { ...kept, 'cache-control': 'no-store' });

@@ -1,15 +1,20 @@
-import { Agent, request as nodeRequest } from 'node:http';
+import { Agent, IncomingMessage } from 'node:http';
 import { codeOf, failed, messageOf, X1Error } from '../support/errors.ts';
 import { canCarryCredential, isLoopback } from '../support/loopback.ts';
 import { readAll } from '../support/streams.ts';
+import { backgroundSignal } from './background.ts';
+import { exchange, wasDropped } from './exchange.ts';
 import { blotOut, withSettings } from './headers.ts';
 import type { HttpRequest, HttpResponse } from './messages.ts';
 import { proxyFor } from './proxy/choose.ts';
-import { surroundingNetwork } from './settings.ts';
+import { type Network, surroundingNetwork } from './settings.ts';
 
 const MAX_REPLY_BYTES = 64 * 1024 * 1024;
 const credentialHeaders = ['authorization', 'x-internal-token'];
 const loopbackAgent = new Agent({ keepAlive: true, timeout: 4000 });
+
+/** A server on this machine, with no TLS. Connecting to it costs next to nothing. */
+export const isNearby = (url: URL): boolean => url.protocol === 'http:' && isLoopback(url.hostname);
 
 /** Every outgoing request goes through here. Redirects are never followed, so a credential stays with its host. */
 export async function send(request: HttpRequest): Promise<HttpResponse> {
@@ -20,17 +25,32 @@ export async function send(request: HttpRequest): Promise<HttpResponse> {
   if (hasCredential && !request.trustedNetwork && !canCarryCredential(url)) {
     throw failed(`a credential is never sent to ${url.host} over plain HTTP`, 'Use an https:// URL.');
   }
+  const ending = backgroundSignal();
+  const outgoing = { ...request, headers, signal: request.signal ?? ending };
   try {
     const proxy = proxyFor(url, settings);
-    // Loading undici takes longer than a whole call to the emulator, which needs neither a proxy nor TLS.
-    const response = await (url.protocol === 'http:' && isLoopback(url.hostname) && !proxy
-      ? sendOnLoopback({ ...request, headers })
-      : (await import('./network.ts')).sendOverNetwork({ ...request, headers }, settings, proxy));
+    // Most commands call only the emulator, and need not load TLS.
+    const response = await (isNearby(url) && !proxy
+      ? exchange(loopbackAgent, outgoing)
+      : (await import('./network.ts')).sendOverNetwork(outgoing, settings, proxy));
     settings.cookies?.receive(url, response.headers['set-cookie']);
     return { ...response, secrets };
   } catch (error) {
+    ending?.throwIfAborted();
     throw error instanceof X1Error ? error : unreachable(url, error);
   }
+}
+
+/** Opens as many connections as it takes for `count` to be there for the requests to come. */
+export async function openConnections(
+  url: URL,
+  count: number,
+  network: Network | undefined,
+  signal: AbortSignal,
+): Promise<void> {
+  const settings = (await network?.(url)) ?? {};
+  const pool = (await import('./pool.ts')).poolFor(url, settings, proxyFor(url, settings));
+  await Promise.all(Array.from({ length: count - pool.size }, async () => (await pool.open(signal)).rest()));
 }
 
 export async function readText(response: HttpResponse, url: URL): Promise<string> {
@@ -42,29 +62,18 @@ export async function readText(response: HttpResponse, url: URL): Promise<string
   }
 }
 
-/** Throws a reply away. */
-export function discard(response: HttpResponse): void {
-  response.body.on('error', () => {}).destroy();
-}
-
-function sendOnLoopback({ method, url, headers, body, idleMs, signal }: HttpRequest): Promise<HttpResponse> {
-  return new Promise((resolve, reject) => {
-    const outgoing = nodeRequest(url, { method, headers, agent: loopbackAgent, timeout: idleMs, signal }, (response) =>
-      resolve({ status: response.statusCode ?? 0, headers: response.headers, body: response }),
-    );
-    outgoing.on('error', reject).on('timeout', () => {
-      outgoing.destroy(Object.assign(new Error('timed out'), { code: 'ETIMEDOUT' }));
-    });
-    if (typeof body === 'object' && 'pipe' in body) body.on('error', (error) => outgoing.destroy(error)).pipe(outgoing);
-    else outgoing.end(body);
-  });
+/** Throws a reply away. One that has arrived whole leaves its connection for the next request. */
+export function discard({ body }: HttpResponse): void {
+  body.on('error', () => {});
+  if (body instanceof IncomingMessage && body.complete) body.resume();
+  else body.destroy();
 }
 
 function unreachable(url: URL, error: unknown, { hasAnswered = false } = {}): X1Error {
   const code = codeOf(error) ?? '';
   let what = `cannot reach ${url.host}: ${messageOf(error)}`;
   if (/TIMEOUT|TIMEDOUT/.test(code)) what = `${url.host} did not answer in time`;
-  const dropped = ['ECONNRESET', 'EPIPE', 'UND_ERR_SOCKET'].includes(code);
+  const dropped = wasDropped(error);
   if (dropped) what = `${url.host} dropped the connection`;
   // Some servers hang up without a word on a client that has no certificate.
   const fix =

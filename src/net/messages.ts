@@ -7,6 +7,8 @@ export interface HttpRequest {
   url: URL;
   headers: Record<string, string>;
   body?: string | Buffer | Readable | undefined;
+  /** Sending it twice does no harm, as with any GET. Never holds for a body that is a stream. */
+  repeatable?: boolean | undefined;
   /** How long the other side may stay silent. */
   idleMs: number;
   signal?: AbortSignal | undefined;

@@ -1,81 +1,61 @@
 import { Readable } from 'node:stream';
-import { Agent } from 'undici';
-import { sha256 } from '../support/tokens.ts';
+import { codeOf } from '../support/errors.ts';
+import { wasDropped } from './exchange.ts';
 import type { HttpRequest, HttpResponse } from './messages.ts';
+import { type Pool, poolFor } from './pool.ts';
 import type { ProxyServer } from './proxy/choose.ts';
-import { Route } from './route.ts';
 import type { NetworkSettings } from './settings.ts';
 import { tlsFailure } from './tls/connect.ts';
 
-const MAX_POOLS = 64;
-
-interface Pool {
-  route: Route;
-  agent: Agent;
-}
-
-/** The least recently used comes first. */
-const pools = new Map<string, Pool>();
+/** A connection that was in use this lately is taken to be alive. */
+const FRESH_MS = 1500;
+/** An older one that says nothing for this long may have been lost without a word, as when a laptop changes networks. */
+const DOUBT_MS = 3000;
 
 export async function sendOverNetwork(
-  { method, url, headers, body, idleMs, signal }: HttpRequest,
+  request: HttpRequest,
   settings: NetworkSettings,
   proxy: ProxyServer | undefined,
 ): Promise<HttpResponse> {
-  const { route, agent } = poolFor(settings, proxy);
+  const { method, url, body } = request;
+  const pool = poolFor(url, settings, proxy);
   // An HTTP proxy is handed a plain request whole, since most allow tunnels only to port 443.
-  const signIn = url.protocol === 'http:' ? route.signIn : undefined;
+  const signIn = url.protocol === 'http:' ? pool.route.signIn : undefined;
   const path = `${signIn ? url.origin : ''}${url.pathname}${url.search}`;
   for (let tries = 1; ; tries++) {
-    const response = await agent
-      .request({
-        origin: url.origin,
-        path,
-        method,
-        headers: { ...headers, ...signIn?.headersFor(method, path) },
-        body: body ?? null,
-        signal,
-        headersTimeout: idleMs,
-        bodyTimeout: idleMs,
-      })
-      .catch((error: unknown) => {
-        throw tlsFailure(error, url.host, settings.tls ?? {}) ?? error;
-      });
-    if (!signIn || response.statusCode !== 407)
-      return { status: response.statusCode, headers: response.headers, body: response.body };
-    await response.body.dump();
+    const headers = { ...request.headers, ...signIn?.headersFor(method, path) };
+    const response = await sendIn(pool, { ...request, headers }, path).catch((error: unknown) => {
+      throw tlsFailure(error, url.host, settings.tls ?? {}) ?? error;
+    });
+    if (!signIn || response.status !== 407) return response;
+    response.body.destroy();
     signIn.refused(response.headers, tries === 2 || body instanceof Readable);
   }
 }
 
-/** A connection is shared only by requests that would have made it in the same way, with the same certificate. */
-function poolFor(settings: NetworkSettings, proxy: ProxyServer | undefined): Pool {
-  const { tls, proxyTls, proxyAuth, addresses, userAgent } = settings;
-  const key = sha256(JSON.stringify([proxy, tls ?? {}, addresses, proxy && [proxyTls, proxyAuth, userAgent]]));
-  const pool = pools.get(key) ?? createPool(new Route(proxy, settings));
-  pools.delete(key);
-  pools.set(key, pool);
-  for (const [oldest, { agent }] of pools) {
-    if (pools.size <= MAX_POOLS) break;
-    pools.delete(oldest);
-    agent.close().catch(() => {});
+/**
+ * Only using a kept connection shows whether it is still there. So a request that can be repeated tries any, and goes
+ * again on a new one. Any other is sent once, and on no connection that has had time to go stale.
+ */
+async function sendIn(pool: Pool, request: HttpRequest, path: string): Promise<HttpResponse> {
+  const { method, body, idleMs, signal, repeatable = method === 'GET' || method === 'HEAD' } = request;
+  const canRepeat = repeatable && !(body instanceof Readable);
+  const kept = pool.take(canRepeat ? undefined : FRESH_MS);
+  if (kept && !canRepeat) return kept.send(request, { path });
+  if (kept) {
+    const started = Date.now();
+    const answerMs = kept.idleMs > FRESH_MS ? Math.min(DOUBT_MS, idleMs) : idleMs;
+    try {
+      const response = await kept.send(request, { path, answerMs });
+      // Some servers say so as they close an idle connection.
+      if (response.status !== 408) return response;
+      response.body.destroy();
+    } catch (error) {
+      const isLost = wasDropped(error) || /UNREACH|NETDOWN|ADDRNOTAVAIL/.test(codeOf(error) ?? '');
+      if (!isLost && !(codeOf(error) === 'ETIMEDOUT' && answerMs < idleMs)) throw error;
+    }
+    // What befell this one has likely befallen the others.
+    pool.closeIdle(Date.now() - started);
   }
-  return pool;
-}
-
-function createPool(route: Route): Pool {
-  const agent = new Agent({
-    connect({ hostname, port, protocol }, done) {
-      const tls = protocol === 'https:';
-      const opening =
-        !tls && route.proxy && route.signIn
-          ? route.openProxy(route.proxy)
-          : route.open(hostname, Number(port) || (tls ? 443 : 80), tls);
-      opening.then(
-        (socket) => done(null, socket),
-        (error: Error) => done(error, null),
-      );
-    },
-  });
-  return { route, agent };
+  return (await pool.open(signal)).send(request, { path });
 }

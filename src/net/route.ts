@@ -2,19 +2,22 @@ import { once } from 'node:events';
 import { type IncomingMessage, request } from 'node:http';
 import { connect, isIP, type Socket } from 'node:net';
 import { messageOf, X1Error } from '../support/errors.ts';
+import { timedOut } from './exchange.ts';
 import { nameOfProxy, type ProxyServer } from './proxy/choose.ts';
 import { ProxySignIn } from './proxy/sign-in.ts';
 import type { NetworkSettings } from './settings.ts';
-import { secure } from './tls/connect.ts';
+import { prepareContext, secure, type TlsSessions } from './tls/connect.ts';
 
 const CONNECT_MS = 10_000;
-const KEEP_ALIVE_MS = 60_000;
+/** Short enough for a NAT to remember an idle connection, and for a lost one to be found out during a pause. */
+export const KEEP_ALIVE_MS = 20_000;
 
 /** Opens connections, directly or through one proxy. */
 export class Route {
   readonly proxy: ProxyServer | undefined;
   readonly signIn: ProxySignIn | undefined;
   private readonly settings: NetworkSettings;
+  private readonly sessions: TlsSessions = new Map();
 
   constructor(proxy: ProxyServer | undefined, settings: NetworkSettings = {}) {
     this.proxy = proxy;
@@ -23,17 +26,20 @@ export class Route {
   }
 
   /** A connection to a host, with TLS if asked for. */
-  open(host: string, port: number, tls = false): Promise<Socket> {
-    return inTime(async (signal) => {
+  open(host: string, port: number, tls = false, unwanted?: AbortSignal): Promise<Socket> {
+    const { settings, sessions } = this;
+    // This work is then done while the TCP handshake is under way.
+    if (tls) setImmediate(prepareContext, settings.tls ?? {});
+    return inTime(unwanted, async (signal) => {
       const socket = await (this.proxy ? this.tunnel(this.proxy, host, port, signal) : this.dial(host, port, signal));
       const name = port === 443 ? host : authority(host, port);
-      return tls ? secure(socket, host, this.settings.tls ?? {}, { name, signal }) : socket;
+      return tls ? secure(socket, host, settings.tls ?? {}, { name, signal, sessions }) : socket;
     });
   }
 
   /** A connection to the proxy itself, which takes plain HTTP requests with no tunnel. */
-  openProxy(proxy: ProxyServer): Promise<Socket> {
-    return inTime((signal) => this.dialProxy(proxy, signal));
+  openProxy(proxy: ProxyServer, unwanted?: AbortSignal): Promise<Socket> {
+    return inTime(unwanted, (signal) => this.dialProxy(proxy, signal));
   }
 
   private async dial(host: string, port: number, signal: AbortSignal): Promise<Socket> {
@@ -61,7 +67,12 @@ export class Route {
     try {
       const socket = await (path ? connected(connect({ path, signal })) : this.dial(host, port, signal));
       if (proxy.scheme !== 'https') return socket;
-      return await secure(socket, host, this.settings.proxyTls ?? {}, { name, signal, isProxy: true });
+      return await secure(socket, host, this.settings.proxyTls ?? {}, {
+        name,
+        signal,
+        sessions: this.sessions,
+        isProxy: true,
+      });
     } catch (error) {
       if (error instanceof X1Error) throw error;
       throw unreachable(`cannot reach ${name}: ${signal.aborted ? 'it did not answer in time' : messageOf(error)}`);
@@ -114,15 +125,21 @@ async function connected(socket: Socket): Promise<Socket> {
 }
 
 /** The signal fires only if the connection is still being made. */
-async function inTime(open: (signal: AbortSignal) => Promise<Socket>): Promise<Socket> {
+async function inTime(
+  unwanted: AbortSignal | undefined,
+  open: (signal: AbortSignal) => Promise<Socket>,
+): Promise<Socket> {
+  unwanted?.throwIfAborted();
   const deadline = new AbortController();
-  const timer = setTimeout(() => deadline.abort(), CONNECT_MS);
+  const giveUp = (): void => deadline.abort();
+  const timer = setTimeout(giveUp, CONNECT_MS);
+  unwanted?.addEventListener('abort', giveUp);
   try {
     return await open(deadline.signal);
   } catch (error) {
-    if (error instanceof X1Error || !deadline.signal.aborted) throw error;
-    throw Object.assign(new Error('timed out'), { code: 'ETIMEDOUT' });
+    throw error instanceof X1Error || !deadline.signal.aborted ? error : timedOut();
   } finally {
     clearTimeout(timer);
+    unwanted?.removeEventListener('abort', giveUp);
   }
 }

@@ -3,6 +3,7 @@ import { leaveCache, pruneCache } from '../gateway/cache/prune.ts';
 import type { Grant } from '../gateway/grant.ts';
 import { parseLfsRoute } from '../gateway/lfs/request.ts';
 import { parseGitRoute } from '../gateway/route.ts';
+import { warmUp } from '../gateway/session/warm-up.ts';
 import { explainUnserved } from '../gateway/unserved.ts';
 import { sweepScratch } from '../support/scratch.ts';
 import { listen, type RequestHandler } from '../support/server.ts';
@@ -83,6 +84,8 @@ export async function startSidecar(
     throw error;
   });
 
+  const stopWarmUp = session.mode === 'gateway' ? warmUp(session) : undefined;
+
   return {
     url: listener.url,
     session,
@@ -92,6 +95,7 @@ export async function startSidecar(
     withGrant: (repoUrl, use) => gitRouter.withGrant(repoUrl, use),
     describeHeld,
     async close() {
+      stopWarmUp?.();
       folder.served?.credentials.close();
       folder.served?.api.close();
       await listener.close(DRAIN_MS);

@@ -63,7 +63,7 @@ const reset = (socket) => (socket.connecting || socket.writableEnded ? socket.de
  * began after the one before had ended, so requests that travel side by side count once. That needs a `roundTripMs`
  * longer than the time between them.
  */
-export async function startDistance(port, { roundTripMs = 0, megabits = Infinity } = {}) {
+export async function startDistance(port, { roundTripMs = 0, megabits = Infinity, listenOn = 0 } = {}) {
   const [up, down] = [new Lane(roundTripMs / 2, megabits), new Lane(roundTripMs / 2, megabits)];
   const open = new Map();
   const zero = () => ({ roundTrips: 0, connections: 0, bytesUp: 0, bytesDown: 0 });
@@ -95,7 +95,7 @@ export async function startDistance(port, { roundTripMs = 0, megabits = Infinity
       };
     });
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  await once(server.listen(listenOn, '127.0.0.1'), 'listening');
 
   return {
     port: server.address().port,
@@ -107,14 +107,14 @@ export async function startDistance(port, { roundTripMs = 0, megabits = Infinity
       [counts, chainTaken] = [zero(), chain];
       return taken;
     },
-    /** Ends every open connection: by `fin`, by `reset`, or as a NAT that has forgotten it, with a reset `on-use`. */
+    /** Ends every open connection: by `fin`, by `reset`, or as a NAT does, with a reset `on-use` or in `silence`. */
     drop(how) {
       for (const [near, far] of open) {
         for (const socket of [near, far]) socket.removeAllListeners('data').removeAllListeners('end');
         far.destroy();
         if (how === 'fin') near.end();
         else if (how === 'reset') reset(near);
-        else near.once('data', () => reset(near));
+        else if (how === 'on-use') near.once('data', () => reset(near));
       }
     },
     close() {

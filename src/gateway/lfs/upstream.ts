@@ -74,6 +74,7 @@ export function forgeLfs(
       url,
       headers: { ...userAgent, accept: LFS_JSON, 'content-type': LFS_JSON, ...(authorization && { authorization }) },
       body: body && JSON.stringify(body),
+      repeatable: !body || path === 'objects/batch' || path === 'locks/verify',
       signal,
       network,
       idleMs: forgeIdleMs('question'),

@@ -9,6 +9,7 @@ import { HeldUploads } from '../lfs/held-uploads.ts';
 import { type LfsExchange, serveLfs } from '../lfs/serve.ts';
 import { LfsTickets } from '../lfs/tickets.ts';
 import type { GitRoute } from '../route.ts';
+import { Fetches } from '../upstream/fetches.ts';
 import { RepoMoved } from '../upstream/forge.ts';
 import type { Upstream } from '../upstream/upstream.ts';
 import { grantFor, type Location } from './grant.ts';
@@ -23,6 +24,7 @@ export class ForgeRouter {
   private readonly locations = new Map<string, Location>();
   /** The unattached repos that were no attachment under another name when their exchange opened. */
   private readonly strangers = new Set<string>();
+  private readonly fetches = new Fetches();
   private readonly tickets = new LfsTickets();
   /** To be closed when the session ends. */
   readonly heldUploads = new HeldUploads();
@@ -32,7 +34,9 @@ export class ForgeRouter {
   }
 
   serveGit(request: IncomingMessage, response: ServerResponse, route: GitRoute, remote: Remote): Promise<void> {
-    return this.serveCovered('git', remote, route.advertise, (lookUp) => serveGit(request, response, route, lookUp));
+    return this.serveCovered('git', remote, route.advertise, (lookUp) =>
+      serveGit(request, response, route, lookUp, this.fetches),
+    );
   }
 
   serveLfs(exchange: Omit<LfsExchange, 'tickets'>, remote: Remote): Promise<void> {

@@ -1,15 +1,16 @@
 import type { GitCredential, TokenAccess } from '../../api/schemas.ts';
 import { blotOut } from '../../net/headers.ts';
-import { discard, send } from '../../net/http.ts';
+import { discard, isNearby, send } from '../../net/http.ts';
 import type { HttpResponse } from '../../net/messages.ts';
 import type { Network } from '../../net/settings.ts';
 import { failed, X1Error } from '../../support/errors.ts';
 import { oneLine } from '../../support/text.ts';
 import { authorizationOf, redact } from '../../support/tokens.ts';
+import { CapabilityMemory } from './capability-memory.ts';
 import { readStart } from './reply-text.ts';
 import { rateLimitOf } from './retry.ts';
 import { forgeIdleMs } from './timeout.ts';
-import { contentType, type GitRequest, type Upstream } from './upstream.ts';
+import { contentType, type GitRequest, speaksV2, type Upstream } from './upstream.ts';
 
 /** The forge's answer was a redirect. The caller decides whether the new address deserves the request. */
 export class RepoMoved extends X1Error {
@@ -32,6 +33,12 @@ export function forgeUpstream(
     const secret = await credential(service === 'git-receive-pack' ? 'write' : 'read');
     const authorization = secret && authorizationOf(secret);
     const url = new URL(body ? `${repoUrl}/${service}` : `${repoUrl}/info/refs?service=${service}`);
+    const isFetch = service === 'git-upload-pack';
+    const memory = new CapabilityMemory(repoUrl, authorization);
+    const asksCapabilities = isFetch && !body && speaksV2(request.headers) && !isNearby(url);
+    const recalled = asksCapabilities && request.mayRecall && memory.recall();
+    if (recalled) return recalled;
+    const listsRefs = !body || (isFetch && Buffer.isBuffer(body) && body.includes('command=ls-refs'));
     const response = await send({
       method: body ? 'POST' : 'GET',
       url,
@@ -39,10 +46,16 @@ export function forgeUpstream(
       body,
       signal,
       network,
-      idleMs: forgeIdleMs(body ? 'transfer' : 'question'),
+      repeatable: isFetch || !body,
+      idleMs: forgeIdleMs(listsRefs ? 'question' : 'transfer'),
+    }).catch((error: unknown) => {
+      if (!signal?.aborted) memory.forget();
+      throw error;
     });
     const expected = contentType(service, body ? 'result' : 'advertisement');
-    if (response.status === 200 && response.headers['content-type']?.startsWith(expected)) return response;
+    if (response.status === 200 && response.headers['content-type']?.startsWith(expected))
+      return asksCapabilities ? memory.learning(response) : response;
+    memory.forget();
     const trouble = await troubleOf(response, url, request, secret);
     const forbidding = trouble instanceof RepoMoved && (await network?.(url))?.noRedirects;
     throw forbidding ? failed(`${trouble.message}, and ${forbidding} is false`, 'Use the new address.') : trouble;

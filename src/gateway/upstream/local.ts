@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { PassThrough } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import type { ConfigEntry } from '../../git/config.ts';
 import { FLUSH, pktLine } from '../../git/pkt-line.ts';
@@ -20,7 +20,8 @@ const serving: ConfigEntry[] = [
 
 /** Serves a bare repository of x1's own with git's stateless RPC, the same calls that `git http-backend` makes. */
 export function localUpstream(gitDir: string, config: readonly ConfigEntry[] = []): Upstream {
-  return async ({ service, body, headers, signal }) => {
+  return async ({ service, body: given, headers, signal }) => {
+    const body = Buffer.isBuffer(given) ? Readable.from([given]) : given;
     const protocol = headers['git-protocol'] ?? '';
     if (service === 'git-receive-pack' && body) removeQuarantines(gitDir, ABANDONED_MS);
     const child = spawnGit(

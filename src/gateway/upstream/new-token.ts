@@ -1,6 +1,6 @@
 import type { GitCredential, TokenAccess } from '../../api/schemas.ts';
 import { isNewToken, whileTokenIsNew } from '../../forges/new-token.ts';
-import { discard } from '../../net/http.ts';
+import { readStart } from './reply-text.ts';
 import type { GitService, Upstream } from './upstream.ts';
 
 /** Gives the forge time to learn of a token that was just minted. */
@@ -21,5 +21,6 @@ export function awaitingToken(
 
 /** Succeeds when the forge takes the credential for that service. */
 export async function knock(forge: Upstream, service: GitService, signal: AbortSignal | undefined): Promise<void> {
-  discard(await forge({ service, headers: { 'git-protocol': 'version=2' }, signal }));
+  // Reading the answer keeps its connection for the request that follows.
+  await readStart(await forge({ service, headers: { 'git-protocol': 'version=2' }, signal }));
 }

@@ -6,7 +6,7 @@ import { X1Error } from '../../support/errors.ts';
 
 export const LONGEST_WAIT_MS = 10_000;
 const BACKOFF_MS = [200, 600];
-const LEAST_WAIT_MS = 1000;
+export const LEAST_WAIT_MS = 1000;
 
 export class RateLimited extends X1Error {
   /** Absent when the forge did not say. */
@@ -61,7 +61,7 @@ export async function retryRead<T>(attempt: () => Promise<T>, { signal, dropCred
 }
 
 /** A time-out is not repeated, or a silent forge would cost three of them. */
-function mayPass({ code, status = 0, message }: X1Error): boolean {
+export function mayPass({ code, status = 0, message }: X1Error): boolean {
   return code === 'unreachable'
     ? message.endsWith('dropped the connection')
     : code === 'forge_refused' && status >= 500;

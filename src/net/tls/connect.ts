@@ -2,9 +2,23 @@ import { once } from 'node:events';
 import { isIP, type Socket } from 'node:net';
 import tls, { type SecureContext } from 'node:tls';
 import { codeOf, messageOf, X1Error } from '../../support/errors.ts';
+import { keepAsNewest } from '../../support/newest.ts';
 import type { TlsSettings } from '../settings.ts';
 import { authoritiesInVariables, certificatesIn, systemBundle } from './authorities.ts';
 import { pinOf } from './pins.ts';
+
+const MAX_SESSIONS = 100;
+
+/** By server, the last session that passed every check. They must all have been made with the same settings. */
+export type TlsSessions = Map<string, Buffer>;
+
+interface Handshake {
+  /** The server as errors name it, with its port. */
+  name: string;
+  signal: AbortSignal;
+  sessions: TlsSessions;
+  isProxy?: boolean;
+}
 
 const contexts = new WeakMap<TlsSettings, SecureContext>();
 let usualContext: SecureContext | undefined;
@@ -14,7 +28,7 @@ export async function secure(
   plain: Socket,
   host: string,
   settings: TlsSettings,
-  { name, signal, isProxy = false }: { name: string; signal: AbortSignal; isProxy?: boolean },
+  { name, signal, sessions, isProxy = false }: Handshake,
 ): Promise<Socket> {
   let socket: tls.TLSSocket | undefined;
   try {
@@ -23,20 +37,31 @@ export async function secure(
       host,
       ...(isIP(host) ? {} : { servername: host.replace(/\.$/, '') }),
       secureContext: contextFor(settings),
+      session: sessions.get(name),
       ALPNProtocols: ['http/1.1'],
       ...(settings.unverified ? { rejectUnauthorized: false } : {}),
     });
-    socket.on('error', () => {});
+    let session: Buffer | undefined;
+    socket
+      .on('error', () => {})
+      .once('session', (early) => {
+        session = early;
+      });
     await once(socket, 'secureConnect', { signal });
-    const key = settings.pins && socket.getPeerX509Certificate()?.publicKey;
-    if (settings.pins && !(key && settings.pins.value.includes(pinOf(key)))) {
-      throw new X1Error('failed', `the public key of ${name} is not the one that ${settings.pins.from} names`, {
+    // A resumed session shows no certificate. Its key was checked when it began.
+    const pins = socket.isSessionReused() ? undefined : settings.pins;
+    const key = pins && socket.getPeerX509Certificate()?.publicKey;
+    if (pins && !(key && pins.value.includes(pinOf(key)))) {
+      throw new X1Error('failed', `the public key of ${name} is not the one that ${pins.from} names`, {
         code: 'untrusted_certificate',
         fix: 'If the host has a new key, correct that setting.',
       });
     }
-    return socket;
+    const keep = (passed: Buffer): unknown => keepAsNewest(sessions, name, passed, MAX_SESSIONS);
+    if (session) keep(session);
+    return socket.on('session', keep);
   } catch (error) {
+    sessions.delete(name);
     socket?.destroy();
     plain.destroy();
     throw tlsFailure(error, name, settings, isProxy) ?? error;
@@ -73,6 +98,14 @@ export function tlsFailure(error: unknown, name: string, settings: TlsSettings, 
   if (narrowed && /^ERR_SSL_|EPROTO/.test(code))
     return refusal(`${name} offers no TLS that fits ${narrowed}`, 'Unset or correct that setting.');
   return undefined;
+}
+
+export function prepareContext(settings: TlsSettings): void {
+  try {
+    contextFor(settings);
+  } catch {
+    // The handshake says what is wrong.
+  }
 }
 
 /** Reading the authorities takes longer than a handshake, so it is done once. */
