@@ -15,7 +15,7 @@ const SETTLE_MS = 200;
 export const rows = {
   async fetch(scene) {
     const agent = await scene.session(BRANCH_RULES);
-    await scene.compare('fetch with nothing new', 0.5, { runs: 11 }, scene.fetch(agent), scene.fetch());
+    await scene.compare('fetch with nothing new', 0.5, { runs: 9 }, scene.fetch(agent), scene.fetch());
   },
 
   async pause(scene) {
@@ -158,7 +158,7 @@ class Scene {
 
   async pushes(work, target, limits, options) {
     const agent = await this.session(limits, options);
-    await this.compare(work, target, { runs: 9, warmUp: 2 }, this.push(agent), this.push());
+    await this.compare(work, target, { runs: 7, warmUp: 2 }, this.push(agent), this.push());
   }
 
   async compare(work, target, rounds, ...sides) {

@@ -3,7 +3,7 @@ import { leaveCache, pruneCache } from '../gateway/cache/prune.ts';
 import type { Grant } from '../gateway/grant.ts';
 import { parseLfsRoute } from '../gateway/lfs/request.ts';
 import { parseGitRoute } from '../gateway/route.ts';
-import { warmUp } from '../gateway/session/warm-up.ts';
+import { connectAhead } from '../gateway/session/connect-ahead.ts';
 import { explainUnserved } from '../gateway/unserved.ts';
 import { sweepScratch } from '../support/scratch.ts';
 import { listen, type RequestHandler } from '../support/server.ts';
@@ -84,7 +84,7 @@ export async function startSidecar(
     throw error;
   });
 
-  const stopWarmUp = session.mode === 'gateway' ? warmUp(session) : undefined;
+  const stopConnecting = session.mode === 'gateway' ? connectAhead(session) : undefined;
 
   return {
     url: listener.url,
@@ -95,7 +95,7 @@ export async function startSidecar(
     withGrant: (repoUrl, use) => gitRouter.withGrant(repoUrl, use),
     describeHeld,
     async close() {
-      stopWarmUp?.();
+      stopConnecting?.();
       folder.served?.credentials.close();
       folder.served?.api.close();
       await listener.close(DRAIN_MS);

@@ -15,7 +15,7 @@ const MAX_REPOS = 4;
 const CONNECTIONS_OF_PUSH = 2;
 
 /** Connects to the session's forges and learns their capabilities before git asks. Returns what stops that. */
-export function warmUp(session: GatewaySession): () => void {
+export function connectAhead(session: GatewaySession): () => void {
   const stopping = new AbortController();
   const { signal } = stopping;
   const start = (): void => {
