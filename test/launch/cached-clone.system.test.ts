@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { cacheWorld, objectsIn } from '../support/cache.js';
 import { commit } from '../support/forge.js';
 import { reply } from '../support/http.js';
+import { lacks } from '../support/needs.js';
 import { until } from '../support/world.js';
 
 const { world, forge, newRepo, stores } = await cacheWorld();
@@ -59,6 +60,23 @@ describe('a new workspace', () => {
     await expectAsGitWould(repo, dir);
     const packs = (clone: string) => readdirSync(join(clone, '.git/objects/pack'));
     expect(packs(dir)).toEqual(expect.arrayContaining(packs(first.dir)));
+  });
+
+  test('is copied whole again after the repo has grown to many times its size', async () => {
+    const repo = await newRepo();
+    await repo.workspace();
+    await repo.change('head -c 2000000 /dev/urandom > large; git add large; git commit -qm Large');
+    await expectAsGitWould(repo, (await repo.workspace()).dir);
+    expect((await repo.workspace()).programs).not.toContain('pack-objects');
+  });
+
+  test.skipIf(lacks('bwrap'))('in a sandbox cannot see the cache', async () => {
+    const repo = await newRepo();
+    await repo.workspace();
+    const look = (flags: string[]) =>
+      world.x1(['run', '--agent', repo.agent, '--dir', 'boxed', ...flags, '--', 'cat', join(repo.mirror(), 'x1-tips')]);
+    expect((await look(['--sandbox'])).stderr).toContain('No such file');
+    expect((await look([])).code).toBe(0);
   });
 
   test.each([

@@ -5,7 +5,7 @@ import { revisionRange, type Store } from '../../git/store.ts';
 import { failed } from '../../support/errors.ts';
 import { inTurn } from './lock.ts';
 import type { Snapshot } from './mirror.ts';
-import { addPack, type Base, hasRightChecksum, packDirOf, packsOf, readBase, writeBase } from './packs.ts';
+import { addPack, type Base, hasRightChecksum, isOutgrown, packDirOf, packsOf, readBase, writeBase } from './packs.ts';
 
 /** The deltas that the store has are used again. A search for more would take longer than all the rest. */
 const packing = ['pack-objects', '--delta-base-offset', '--non-empty', '--window=0'];
@@ -54,7 +54,7 @@ async function copyChecked(store: Store, name: string, { packDir, signal }: Dest
   }
 }
 
-/** The mirror's base if `tips` reach all of it. Otherwise a new one, of the default branch, which is seldom rewound. */
+/** The mirror's base if `tips` reach all of it and it is still most of the repo. Otherwise a new one, of the default branch, which is seldom rewound. */
 async function baseFor(snapshot: Snapshot, tips: ReadonlySet<string>, signal: AbortSignal): Promise<Base | undefined> {
   const { store, refs, head = '' } = snapshot;
   const reached = async (base: Base | undefined): Promise<boolean> => {
@@ -66,7 +66,7 @@ async function baseFor(snapshot: Snapshot, tips: ReadonlySet<string>, signal: Ab
     return (await store.git(listing, { input: revisionRange(others, [...tips]), signal })) === '';
   };
   const found = readBase(store);
-  if (await reached(found)) return found;
+  if (found && !isOutgrown(store, found) && (await reached(found))) return found;
   const tip = refs.get(head);
   if (!tip) return undefined;
   return inTurn(store, { signal }, async (onward) => {
@@ -88,10 +88,10 @@ async function splitAt(store: Store, tip: string, onward: () => void, signal: Ab
     );
   const pack = await repack('--revs', [tip]);
   if (!pack) return undefined;
-  const base = { pack, tips: [tip] };
-  writeBase(store, base);
   const others = earlier.filter((name) => name !== pack);
   const rest = await repack('--stdin-packs', [...others.map((name) => `${name}.pack`), `^${pack}.pack`]);
+  const base = { pack, tips: [tip] };
+  writeBase(store, base);
   for (const name of others.filter((each) => each !== rest))
     for (const kind of ['idx', 'rev', 'pack']) rmSync(join(packDirOf(store), `${name}.${kind}`), { force: true });
   return base;

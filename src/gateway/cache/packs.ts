@@ -33,6 +33,16 @@ export function writeBase(store: Store, base: Base): void {
   writePrivateFile(baseFile(store), [sumOf(base), base.pack, ...base.tips].join('\n'), { flush: false });
 }
 
+/** Whether more has been downloaded since than the base holds, and enough for it to matter. */
+export function isOutgrown(store: Store, base: Base): boolean {
+  const statOf = (pack: string) => statSync(join(packDirOf(store), `${pack}.pack`), { throwIfNoEntry: false });
+  const since = statSync(baseFile(store)).mtimeMs;
+  const later = packsOf(store)
+    .flatMap((pack) => statOf(pack) ?? [])
+    .filter(({ mtimeMs }) => mtimeMs > since);
+  return later.reduce((sum, { size }) => sum + size, 0) > Math.max(statOf(base.pack)?.size ?? 0, CHUNK_BYTES);
+}
+
 /** A record that had lost a line would claim less than its pack holds. */
 const sumOf = ({ pack, tips }: Base): string =>
   createHash('sha256')
