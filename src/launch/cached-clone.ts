@@ -22,7 +22,7 @@ export interface CachedClone {
   folder: string;
   signal: AbortSignal;
   /** Runs once the clone has its refs, beside the copying of its objects. */
-  checkOut(): Promise<void>;
+  checkOut(has: (ref: string) => boolean): Promise<void>;
 }
 
 /** What became of a clone. It is `current` when the mirror lacks nothing that a push would need. */
@@ -95,7 +95,9 @@ async function assemble(snapshot: Snapshot, isMirror: boolean, url: string, clon
     git(['clone', '--shared', '--no-checkout', '--quiet', '--', url, folder], {
       config: [[`url.${standIn.gitDir}.insteadOf`, url]],
       signal,
-    }).then(clone.checkOut),
+    }).then(() =>
+      clone.checkOut((ref) => ref === 'HEAD' || refs.has(ref.replace('refs/remotes/origin/', 'refs/heads/'))),
+    ),
     copyObjects(snapshot, isMirror, { packDir, borrower: standIn, signal }),
   ]);
   const objectsDir = join(folder, '.git', 'objects');

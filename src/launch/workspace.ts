@@ -99,8 +99,8 @@ export async function mountRepo(sidecar: Sidecar, repo: SessionRepo, options: Cl
 async function clone(sidecar: Sidecar, repo: SessionRepo, folder: string, options: CloneOptions): Promise<boolean> {
   const { signal, onProgress, depth, localConfig = [] } = options;
   const settings: GitOptions = { config: gatewayAccess(sidecar, repo), signal };
-  const checkOut = (): Promise<void> =>
-    checkOutBranch(repo.branch, { cwd: folder, config: [['checkout.workers', '0']], signal });
+  const checkOut = (has?: (ref: string) => boolean): Promise<void> =>
+    checkOutBranch(repo.branch, { cwd: folder, config: [['checkout.workers', '0']], signal }, has);
   onProgress?.('asking for its refs');
   // The machine of a relayed session must hold no more than it is sent, and a shallow clone is meant to download less.
   const outcome =
@@ -122,9 +122,9 @@ async function clone(sidecar: Sidecar, repo: SessionRepo, folder: string, option
 }
 
 /** Runs in a clone that no agent has seen yet. A branch that the forge lacks starts from its default branch. */
-async function checkOutBranch(branch: string, options: GitOptions): Promise<void> {
+async function checkOutBranch(branch: string, options: GitOptions, has?: (ref: string) => boolean): Promise<void> {
   const exists = async (ref: string): Promise<boolean> =>
-    (await tryGit(['rev-parse', '--verify', '--quiet', ref], options)).code === 0;
+    has?.(ref) ?? (await tryGit(['rev-parse', '--verify', '--quiet', ref], options)).code === 0;
   const tracked = `refs/remotes/origin/${branch}`;
   if (branch !== DEFAULT_BRANCH && (await exists(tracked))) {
     await git(['checkout', '--quiet', '--force', '--track', '-B', branch, tracked], options);
