@@ -110,7 +110,8 @@ export function pruneCache(): void {
   removeAbandoned(cacheDir(), DRAFT_PREFIX);
   for (const gitDir of storeDirs()) {
     try {
-      if (ageOf(gitDir) > UNUSED_MS && removeStore(gitDir)) continue;
+      // No lease lasts that long.
+      if (ageOf(gitDir) > UNUSED_MS && discardStore(gitDir)) continue;
       const packDir = join(gitDir, 'objects', 'pack');
       for (const file of readdirSync(packDir).map((each) => join(packDir, each))) {
         if (/[\\/]\.?tmp[^\\/]*$/.test(file) && ageOf(file) > ABANDONED_MS) rmSync(file, { force: true });
