@@ -25,7 +25,7 @@ import {
 } from '../store/sessions.ts';
 import { type FromSidecar, sessionOf } from './from-sidecar.ts';
 import { providerTokenRoutes } from './provider-tokens.ts';
-import { readBody } from './request.ts';
+import { readBody, readBodyDirectly } from './request.ts';
 import { recordReport } from './runner-reports.ts';
 import { sessionContentRoutes } from './session/content.ts';
 import { sessionGovernanceRoutes } from './session/governance.ts';
@@ -111,7 +111,7 @@ export function internalRoutes(emulator: Emulator): Hono<FromSidecar> {
       return c.json({ ok: true });
     })
     .post('/session/events', async (c) => {
-      const [session, event] = [sessionOf(c), await readBody(c, eventBody)];
+      const [session, event] = [sessionOf(c), await readBodyDirectly(c, eventBody)];
       if (gatewayEvent.test(event.type) && (await sidecarRole(db, session)) === 'member') {
         const { repos } = await sessionState(emulator, session, String(event.payload.repo));
         if (repos.some(({ relayed }) => relayed))

@@ -1,9 +1,24 @@
+import { finished } from 'node:stream/promises';
+import type { HttpBindings } from '@hono/node-server';
 import type { Context } from 'hono';
 import type * as z from 'zod/mini';
 import { apiError } from '../api-error.ts';
 
 export async function readBody<Body>(c: Context, schema: z.ZodMiniType<Body>): Promise<Body> {
-  const text = await c.req.text();
+  return parseBody(await c.req.text(), schema);
+}
+
+/** For a route that git waits for, and whose body no middleware reads: a web stream would take longer than its work. */
+export async function readBodyDirectly<Body>(c: Context, schema: z.ZodMiniType<Body>): Promise<Body> {
+  const { incoming } = c.env as HttpBindings;
+  // The limit on a body's size has already read one that does not declare it.
+  if (incoming.headers['transfer-encoding']) return readBody(c, schema);
+  const chunks: Buffer[] = [];
+  await finished(incoming.on('data', (chunk: Buffer) => chunks.push(chunk)));
+  return parseBody(Buffer.concat(chunks).toString(), schema);
+}
+
+function parseBody<Body>(text: string, schema: z.ZodMiniType<Body>): Body {
   let body: unknown;
   try {
     body = JSON.parse(text.replace(/^\uFEFF/, '') || '{}');

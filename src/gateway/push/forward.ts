@@ -10,7 +10,7 @@ import { releaseUploads } from '../lfs/release.ts';
 import { contentType } from '../upstream/upstream.ts';
 import { newTips } from './changes/changes.ts';
 import type { Quarantine } from './quarantine.ts';
-import type { PushReply, Relayed } from './reply.ts';
+import type { PushReply, RefResult, Relayed } from './reply.ts';
 import { encodePushHead, type PushHead, withoutGatewayOptions } from './request.ts';
 import type { PushScan } from './secrets/scan.ts';
 
@@ -41,8 +41,12 @@ export async function forwardPush(
       throw failed(`the push could not be recorded, so it was not forwarded: ${explain(error)}`);
     });
   // The push has happened by then, so a failure to record its outcome must not hide that from git.
-  const recordOutcome = (outcome: Record<string, unknown>): Promise<void> =>
-    grant.record({ type: 'git.push_result', payload: { repo: grant.repo, ...outcome } }).catch(() => {});
+  let recorded: Promise<void> | undefined;
+  const recordOutcome = (outcome: Record<string, unknown>): Promise<void> => {
+    recorded ??= grant.record({ type: 'git.push_result', payload: { repo: grant.repo, ...outcome } }).catch(() => {});
+    return recorded;
+  };
+  const recordResults = (results: RefResult[]) => recordOutcome({ ok: results.every(({ ok }) => ok), results });
 
   let sentWhole = false;
   let unsendable: unknown;
@@ -68,10 +72,10 @@ export async function forwardPush(
       body: Readable.from(body(), { objectMode: false }),
       signal,
     });
-    const relayed = await reply.relay(answer.body, head, holdsMessages).catch(() => {
+    const relayed = await reply.relay(answer.body, head, holdsMessages, recordResults).catch(() => {
       throw unsendable ?? failed('the forge broke off its answer');
     });
-    await recordOutcome({ ok: relayed.results.every(({ ok }) => ok), results: relayed.results });
+    await recorded;
     if (relayed.results.some(({ ok, reason }) => !ok && wantsWorkflows(`${reason}\n${relayed.lastWords}`)))
       reply.say(
         `the forge takes this push only from a token that may change workflows\n${grant.adviceFor({ allow_workflows: true })}`,

@@ -61,23 +61,28 @@ export class PushReply {
 
   /**
    * Passes the forge's messages on as they come, and reads its report. The report is returned unsent,
-   * so that the outcome is on record before git hears of it.
+   * so that the outcome is on record before git hears of it. `onResults` need not wait for the forge's last hooks.
    */
-  async relay(body: Readable, sent: PushHead, holdsMessages = false): Promise<Relayed> {
-    let reader = new PktLineReader(body);
+  async relay(
+    body: Readable,
+    sent: PushHead,
+    holdsMessages = false,
+    onResults: (results: RefResult[]) => void = () => {},
+  ): Promise<Relayed> {
     let messages = '';
     let lastWords = '';
-    if (this.hasSideBand) {
-      const data: Buffer[] = [];
-      for await (const packet of reader.section()) {
+    const pass = (packet: Buffer): void => this.write(pktLine(packet));
+    async function* dataBand(): AsyncGenerator<Buffer> {
+      const bands = new PktLineReader(body);
+      for await (const packet of bands.section()) {
         if (packet[0] === 2) lastWords = (lastWords + packet.subarray(1).toString()).slice(-LAST_WORDS);
-        if (packet[0] === 1 && packet.length > 1) data.push(packet.subarray(1));
+        if (packet[0] === 1 && packet.length > 1) yield packet.subarray(1);
         else if (holdsMessages) messages += packet.subarray(1).toString();
-        else this.write(pktLine(packet));
+        else pass(packet);
       }
-      for await (const _ of reader.rest());
-      reader = new PktLineReader(data);
+      for await (const _ of bands.rest());
     }
+    const reader = new PktLineReader(this.hasSideBand ? dataBand() : body);
     const lines: string[] = [];
     for await (const line of reader.section()) lines.push(line.toString());
     const statuses = new Map<string, RefResult>();
@@ -86,6 +91,8 @@ export class PushReply {
       if (status) statuses.set(ref, status === 'ok' ? { ref, ok: true } : { ref, ok: false, reason: reason ?? '' });
     }
     const results = sent.updates.map(({ ref }) => statuses.get(ref) ?? { ref, ok: false, reason: 'not reported' });
+    onResults(results);
+    if (this.hasSideBand) for await (const _ of reader.rest());
     return { results, messages, lastWords, report: this.encodeReport(lines) };
   }
 

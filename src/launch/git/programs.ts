@@ -1,7 +1,7 @@
 // The programs that hold git in a session. Each has all that it needs written into it, so that none depends on a
 // variable which a tool may have dropped. They are shell scripts, since Node takes several times longer to start.
 
-import { existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, openSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import type { CredentialMode } from '../../api/schemas.ts';
@@ -37,6 +37,8 @@ interface Plan {
   config: Record<'GIT_CONFIG_GLOBAL' | 'GIT_CONFIG_NOSYSTEM' | 'GIT_CONFIG_PARAMETERS', string>;
   /** The config parameters for a remote that is reached in that way. */
   routes: Record<'gateway' | 'token', string>;
+  /** Origins that go through the gateway for as long as the session lasts, each with its address there. */
+  gatewayOrigins: ReadonlyMap<string, string>;
 }
 
 export async function findRealPrograms(): Promise<RealPrograms> {
@@ -107,13 +109,17 @@ export ${assignments(variables)}`;
 }
 
 /** A wrapper may look for the next `git` on PATH, and find this one again. */
-function gitScript({ real, socketPath, asOwner }: Plan, restore: string): string {
+function gitScript({ dir, real, socketPath, asOwner }: Plan, restore: string): string {
   // An alias or a script can commit under any name, so only git's own frequent questions are spared the wait.
   const checkAuthor = `case $1 in
   rev-parse | status | diff | log | show | ls-files | cat-file | for-each-ref) ;;
   *) echo x1.author= | ${shellCommand([real.git, 'credential-cache', '--socket', socketPath, 'get'])} >/dev/null 2>&1 ;;
 esac`;
-  return `${restore}${asOwner ? `\n${checkAuthor}` : ''}
+  // Git starts its remote helper through a second git, which would only start the session's script.
+  const toRemoteHelper = `case $X1_GIT_STARTED:$1 in
+  1:remote-http | 1:remote-https) shift; . ${shellQuote(join(dir, 'exec', 'git-remote-http'))}; exit ;;
+esac`;
+  return `${restore}\n${toRemoteHelper}${asOwner ? `\n${checkAuthor}` : ''}
 [ -z "$X1_GIT_STARTED" ] || exec ${shellQuote(real.git)} "$@"
 X1_GIT_STARTED=1 exec ${shellQuote(real.usersGit)} "$@"`;
 }
@@ -131,12 +137,31 @@ const passFetchOnly = `while IFS= read -r x1_line; do
   case $x1_line in list | stateless-connect\\ *) exec cat ;; esac
 done`;
 
+/**
+ * Sets the route of a plain address on one of the session's forges, which saves starting a git to ask. Only asking
+ * would show that the sidecar is gone, so this needs Linux to show that it still holds its folder open.
+ */
+function knownRoutes({ dir, socketPath, gatewayOrigins }: Plan): string {
+  if (process.platform !== 'linux' || gatewayOrigins.size === 0) return '';
+  const arms = [...gatewayOrigins].map(([origin, atGateway]) => {
+    const prefix = shellQuote(`${origin}/`);
+    return `  ${prefix}*) x1_route=gateway=${shellQuote(atGateway)}/\${x1_url#${prefix}} ;;`;
+  });
+  return `[ /proc/${process.pid}/fd/${openSync(dir, 'r')} -ef ${shellQuote(dir)} ] && [ -S ${shellQuote(socketPath)} ] &&
+case $x1_url in
+  *[!A-Za-z0-9._~:/-]*) ;;
+${arms.join('\n')}
+esac`;
+}
+
 /** Git gives it the address after every rewrite, and goes on printing that one. */
-function remoteHelperScript({ dir, real, socketPath, routes }: Plan): string {
+function remoteHelperScript(plan: Plan): string {
+  const { dir, real, socketPath, routes } = plan;
   const addConfig = (parameters: string): string =>
     `export GIT_CONFIG_PARAMETERS="\${GIT_CONFIG_PARAMETERS:+$GIT_CONFIG_PARAMETERS }"${shellQuote(parameters)}`;
-  return `x1_url=\${2:-$1}
-x1_route=$(${shellCommand([real.git, 'credential-cache', '--socket', socketPath, 'get'])} <<END
+  return `x1_url=\${2:-$1} x1_route=
+${knownRoutes(plan)}
+[ -n "$x1_route" ] || x1_route=$(${shellCommand([real.git, 'credential-cache', '--socket', socketPath, 'get'])} <<END
 x1.route=$x1_url
 END
 )

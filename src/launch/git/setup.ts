@@ -4,7 +4,7 @@ import { HELPER_HEADER } from '../../gateway/gateway.ts';
 import { type ConfigEntry, configParameters, renderConfig } from '../../git/config.ts';
 import { readHandedConfig } from '../../git/user-config.ts';
 import { SESSION_ENDED, writeSessionFile } from '../../helper/session-file.ts';
-import { rewriteRules } from '../../sidecar/gateway-urls.ts';
+import { gatewayUrl, rewriteRules } from '../../sidecar/gateway-urls.ts';
 import type { Sidecar } from '../../sidecar/server.ts';
 import { writePrivateFile } from '../../support/files.ts';
 import { stateDir } from '../../support/home.ts';
@@ -91,7 +91,19 @@ export async function writeGitSetup(
   ]);
   const routes = { gateway: configParameters([['include.path', atGateway]]), token: configParameters(credentials) };
   const asOwner = session.lastKnown.ownership !== undefined;
-  return writePrograms({ dir, socketPath, helperPath, real, config, routes, mode: session.mode, asOwner });
+  const origins = session.mode === 'gateway' ? session.forgeUrls.map((forgeUrl) => new URL(forgeUrl).origin) : [];
+  const gatewayOrigins = new Map(origins.map((origin) => [origin, gatewayUrl(url, origin)]));
+  return writePrograms({
+    dir,
+    socketPath,
+    helperPath,
+    real,
+    config,
+    routes,
+    gatewayOrigins,
+    mode: session.mode,
+    asOwner,
+  });
 }
 
 /** A client that reads git's config but misses the session's programs signs in with this, and so not with ~/.netrc. */
