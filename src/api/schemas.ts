@@ -166,6 +166,8 @@ export const sessionStateSchema = z.object({
   git_identity: z.nullable(identitySchema),
   /** Null where no policy applies. The rules are fetched again when `version` changes. */
   policy: z.nullable(z.object({ version: z.number(), role: z.enum(roles) })),
+  /** Changes with all the rest. Given to a caller that names a `repos_version`. */
+  version: z.optional(z.string()),
 });
 export type SessionState = z.infer<typeof sessionStateSchema>;
 

@@ -21,6 +21,11 @@ interface Makings {
   })[];
 }
 
+interface Standing {
+  standing: Omit<SessionState, 'repos'>;
+  makings: Makings;
+}
+
 /** A row for each forge, of which the emulator's own is always one. */
 const readStanding = compiledOnce((db: Db, { id }: { id: string }) =>
   db
@@ -51,15 +56,21 @@ export async function sessionState(emulator: Emulator, session: SessionRow, only
  */
 export async function sessionUpdate(emulator: Emulator, session: SessionRow, known: string): Promise<SessionUpdate> {
   const { standing, makings } = await standingOf(emulator, session);
-  const repos_version = sha256(JSON.stringify(makings));
+  const { version, repos_version } = versionsOf({ standing, makings });
   const repos = repos_version === known ? undefined : await reposOf(emulator.db, session, makings);
-  return { ...standing, repos_version, repos };
+  return { ...standing, version, repos_version, repos };
 }
 
-async function standingOf(
-  emulator: Emulator,
-  session: SessionRow,
-): Promise<{ standing: Omit<SessionState, 'repos'>; makings: Makings }> {
+export async function sessionVersion(emulator: Emulator, session: SessionRow): Promise<string> {
+  return versionsOf(await standingOf(emulator, session)).version;
+}
+
+function versionsOf({ standing, makings }: Standing): { version: string; repos_version: string } {
+  const repos_version = sha256(JSON.stringify(makings));
+  return { version: sha256(JSON.stringify([standing, repos_version])), repos_version };
+}
+
+async function standingOf(emulator: Emulator, session: SessionRow): Promise<Standing> {
   const { db } = emulator;
   const rows = await readStanding(db, { id: session.id });
   const [facts] = rows;

@@ -50,7 +50,15 @@ export interface Grant {
   adviceFor(remedy: Partial<Limits>): string;
   /** Throws when the event was not stored. */
   record(event: GitEvent): Promise<void>;
+  /**
+   * Marks a grant that is only presumed, from the last look-up. Records the event if nothing has changed since, and
+   * says whether that is so. Until it has, nothing may be sent, recorded or refused under this grant.
+   */
+  recordIfCurrent?: ((event: GitEvent) => Promise<boolean>) | undefined;
 }
+
+/** Only a caller that heeds `recordIfCurrent` may ask for a presumed grant. It may get a fresh one all the same. */
+export type LookUp = (options?: { presume: boolean }) => Promise<Grant>;
 
 const MAX_LISTED = 50;
 const MAX_RECORDED = 1000;

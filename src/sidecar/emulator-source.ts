@@ -1,7 +1,7 @@
 import { hostname } from 'node:os';
 import * as z from 'zod/mini';
 import { type Approval, type ApprovalRequest, approvalSchema, oneApproval } from '../api/approvals.ts';
-import { ApiClient } from '../api/client.ts';
+import { ApiClient, withQuery } from '../api/client.ts';
 import { type ForgeNetwork, forgeNetworkSchema } from '../api/forge-network.ts';
 import { ruleSchema } from '../api/rule-schema.ts';
 import {
@@ -28,6 +28,8 @@ import type { SidecarSource } from './source.ts';
 
 /** The user's own way to a repo. A push URL may name another account than the one that fetches. */
 export type OwnAccess = { kind: ForgeKind } & Record<Direction, OwnAccount>;
+
+const confirmationSchema = z.object({ version: z.optional(z.string()) });
 
 const directionOf = (access: TokenAccess): Direction => (access.startsWith('read') ? 'fetch' : 'push');
 
@@ -142,6 +144,12 @@ export class EmulatorSource implements SidecarSource {
 
   async record(event: GitEvent): Promise<void> {
     await this.api.call('POST', '/api/internal/session/events', okSchema, event);
+  }
+
+  async recordIfCurrent(event: GitEvent, version: string): Promise<boolean> {
+    const path = withQuery('/api/internal/session/events', { if_version: version });
+    // An emulator that did not understand the condition would not repeat it.
+    return (await this.api.call('POST', path, confirmationSchema, event)).version === version;
   }
 
   /** Names this process, so that the emulator can tell when it has died. */

@@ -30,14 +30,14 @@ const ask = async (version) => {
 const newSource = (url = reader.address().url) => new EmulatorSource(url, token);
 
 test('the repos are sent once, whatever happens to other agents, and always to a sidecar that names no version', async () => {
-  const { repos_version, ...whole } = await ask('none');
+  const { repos_version, version, ...whole } = await ask('none');
   expect(whole.repos.map((repo) => repo.repo_full_name)).toEqual(['acme/app', 'acme/docs']);
   expect(await ask()).toEqual(whole);
   const source = newSource();
   const { repos } = await source.state();
 
   await world.ok('attachment add acme/app --agent other');
-  expect(await ask(repos_version)).toEqual({ ...whole, repos: undefined, repos_version });
+  expect(await ask(repos_version)).toEqual({ ...whole, repos: undefined, repos_version, version });
   expect((await source.state()).repos).toBe(repos);
 });
 

@@ -219,6 +219,21 @@ describe("a session's files", () => {
     await expectGated(agent, `${bare} git`);
   });
 
+  test.skipIf(process.platform !== 'linux')(
+    'ask for a route only when the address is not plainly a forge',
+    async () => {
+      const agent = await sessionIn(await checkout());
+      const trace = async (address) => {
+        const { code, stderr } = await agent.sh(`GIT_TRACE=1 git ls-remote ${address}`);
+        expect([code, stderr]).toEqual([0, expect.not.stringContaining('exec: git-remote-http')]);
+        return stderr;
+      };
+      expect(await trace(url)).not.toContain('credential-cache');
+      expect(await trace(url.replace('//', '//someone@'))).toContain('credential-cache');
+      expect(await trace(url.replace('/app', '/%61pp'))).toContain('credential-cache');
+    },
+  );
+
   test.each([
     ['has ended', (agent) => agent.end()],
     ['was killed', (agent) => process.kill(agent.pid, 'SIGKILL') && agent.end()],

@@ -12,7 +12,7 @@ import { assertCanWork, credentialWithheld, sidecarRole, staysOnServer } from '.
 import { closeGateway } from '../relay/gateways.ts';
 import { relayRoutes } from '../relay/routes.ts';
 import { sessionCredential } from '../session-credential.ts';
-import { sessionState, sessionUpdate } from '../session-state.ts';
+import { sessionState, sessionUpdate, sessionVersion } from '../session-state.ts';
 import { forgeUrl, getForge } from '../store/forges.ts';
 import {
   beginSession,
@@ -112,13 +112,16 @@ export function internalRoutes(emulator: Emulator): Hono<FromSidecar> {
     })
     .post('/session/events', async (c) => {
       const [session, event] = [sessionOf(c), await readBodyDirectly(c, eventBody)];
+      const presumed = c.req.query('if_version');
+      if (presumed !== undefined && presumed !== (await sessionVersion(emulator, session)))
+        return c.json({ ok: false });
       if (gatewayEvent.test(event.type) && (await sidecarRole(db, session)) === 'member') {
         const { repos } = await sessionState(emulator, session, String(event.payload.repo));
         if (repos.some(({ relayed }) => relayed))
           throw apiError(403, 'recorded_here', "the emulator's gateway keeps the record of that repo");
       }
       await recordEvent(db, session, event);
-      return c.json({ ok: true });
+      return c.json({ ok: true, version: presumed });
     })
     .post('/session/end', async (c) => {
       const { error_message } = await readBody(c, z.object({ error_message: z.optional(z.string()) }));

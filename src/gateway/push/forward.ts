@@ -5,7 +5,7 @@ import { isNullId, type RefUpdate } from '../../policy/refs.ts';
 import { explain, failed, messageOf, X1Error } from '../../support/errors.ts';
 import { plural } from '../../support/text.ts';
 import { keepPushed } from '../cache/mirror.ts';
-import type { Grant } from '../grant.ts';
+import type { GitEvent, Grant } from '../grant.ts';
 import { releaseUploads } from '../lfs/release.ts';
 import { contentType } from '../upstream/upstream.ts';
 import { newTips } from './changes/changes.ts';
@@ -26,20 +26,27 @@ export interface Forwarding {
   scan?: PushScan | undefined;
   /** Returns the forge's messages in place of showing them. */
   holdsMessages?: boolean;
+  /** It is on record already. */
+  isRecorded?: boolean;
   headers: Record<string, string>;
   signal: AbortSignal;
 }
 
-/** Records a judged push, sends it once, and records what the forge made of it. */
-export async function forwardPush(
-  { grant, head, pack, grounds, holdsMessages, headers, signal }: Forwarding,
-  reply: PushReply,
-): Promise<Relayed> {
-  await grant
-    .record({ type: 'git.push', payload: { repo: grant.repo, updates: head.updates, ...grounds } })
-    .catch((error: unknown) => {
+export function recordPush<Result>(
+  { grant, head, grounds }: Forwarding,
+  record: (event: GitEvent) => Promise<Result>,
+): Promise<Result> {
+  return record({ type: 'git.push', payload: { repo: grant.repo, updates: head.updates, ...grounds } }).catch(
+    (error: unknown) => {
       throw failed(`the push could not be recorded, so it was not forwarded: ${explain(error)}`);
-    });
+    },
+  );
+}
+
+/** Records a judged push, sends it once, and records what the forge made of it. */
+export async function forwardPush(forwarding: Forwarding, reply: PushReply): Promise<Relayed> {
+  const { grant, head, pack, holdsMessages, headers, signal } = forwarding;
+  if (!forwarding.isRecorded) await recordPush(forwarding, (event) => grant.record(event));
   // The push has happened by then, so a failure to record its outcome must not hide that from git.
   let recorded: Promise<void> | undefined;
   const recordOutcome = (outcome: Record<string, unknown>): Promise<void> => {

@@ -2,14 +2,14 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { PktLineReader } from '../../git/pkt-line.ts';
-import { verdictNeedsChanges } from '../../policy/push-verdict.ts';
+import { type PushVerdict, verdictNeedsChanges, verdictOnPush } from '../../policy/push-verdict.ts';
 import { explain, failed, messageOf } from '../../support/errors.ts';
 import { sendText } from '../../support/server.ts';
 import { signed } from '../../support/text.ts';
-import { type Grant, inspectsPushes, judge, PushRefused } from '../grant.ts';
+import { type GitEvent, type Grant, inspectsPushes, judge, type LookUp, PushRefused } from '../grant.ts';
 import { hasOtherViews } from '../view/issued.ts';
 import { defaultRefsFor } from './default-branch.ts';
-import { forwardPush } from './forward.ts';
+import { type Forwarding, forwardPush, recordPush } from './forward.ts';
 import { serveHeldPush } from './held.ts';
 import { PushReply } from './reply.ts';
 import { emptyPushHead, readPushHead } from './request.ts';
@@ -23,10 +23,17 @@ export interface PushExchange {
   signal: AbortSignal;
 }
 
+type IncomingPush = Pick<Forwarding, 'head' | 'pack' | 'headers' | 'signal'>;
+
+interface Plan {
+  forwarding: Forwarding;
+  streams: boolean;
+}
+
 /** Where ref names settle the verdict, the pack streams on untouched. Otherwise it is held and looked into. */
 export async function servePush(
   { request, response, headers, signal }: PushExchange,
-  lookUpGrant: () => Promise<Grant>,
+  lookUpGrant: LookUp,
 ): Promise<void> {
   const gzipped = request.headers['content-encoding']?.endsWith('gzip');
   const reader = new PktLineReader(gzipped ? pipeline(request, createGunzip(), () => {}) : request);
@@ -39,26 +46,18 @@ export async function servePush(
     if (head.updates.length === 0) return reply.reject(() => '');
     if (!reply.wantsReport) throw failed('a push must ask for report-status, or its outcome could not be recorded');
 
-    const lookUp = async (): Promise<Grant> => recordingOptions(await lookUpGrant(), head.options);
-    const grant = await lookUp();
-    // Any refusal may quote a name or an option that holds a secret.
-    if (grant.access.scanSecrets) redact = (text) => grant.secrets?.redact(text) ?? text;
-    head.defaultRefs = await defaultRefsFor(grant, head.updates, signal);
-    const { effect, rulings } = await judge(grant, head);
-    const needsChanges = verdictNeedsChanges(grant, head);
-    const forwarding = {
-      grant,
-      head,
-      pack: () => withinPushLimit(reader.rest()),
-      grounds: { decisions: rulings },
-      needsChanges,
-      headers,
-      signal,
-    };
-    // Only its pointers tell whether LFS content that is held belongs to this push.
-    const mayNameHeld = Boolean(grant.heldUploads?.of(grant).length);
-    const streams =
-      effect === 'allow' && !needsChanges && !mayNameHeld && !inspectsPushes(grant) && !hasOtherViews(grant);
+    const lookUp: LookUp = async (options) => recordingOptions(await lookUpGrant(options), head.options);
+    const push = { head, pack: () => withinPushLimit(reader.rest()), headers, signal };
+    let grant = await lookUp({ presume: true });
+    let plan = await planPresumed(grant, push);
+    if (!plan) {
+      if (grant.recordIfCurrent) grant = await lookUp();
+      // Any refusal may quote a name or an option that holds a secret.
+      if (grant.access.scanSecrets) redact = (text) => grant.secrets?.redact(text) ?? text;
+      head.defaultRefs = await defaultRefsFor(grant, head.updates, signal);
+      plan = planOf(grant, push, await judge(grant, head));
+    }
+    const { forwarding, streams } = plan;
     const { report } = streams ? await forwardPush(forwarding, reply) : await serveHeldPush(forwarding, reply, lookUp);
     if (grant.notice) reply.say(grant.notice);
     reply.finish(report);
@@ -72,10 +71,43 @@ export async function servePush(
   }
 }
 
+function planOf(grant: Grant, push: IncomingPush, { effect, rulings }: PushVerdict): Plan {
+  const needsChanges = verdictNeedsChanges(grant, push.head);
+  // Only its pointers tell whether LFS content that is held belongs to this push.
+  const mayNameHeld = Boolean(grant.heldUploads?.of(grant).length);
+  return {
+    forwarding: { ...push, grant, grounds: { decisions: rulings }, needsChanges },
+    streams: effect === 'allow' && !needsChanges && !mayNameHeld && !inspectsPushes(grant) && !hasOtherViews(grant),
+  };
+}
+
+/** For a push that streams, one call both confirms a presumed grant and records the push. Any other gets no plan. */
+async function planPresumed(grant: Grant, push: IncomingPush): Promise<Plan | undefined> {
+  const { recordIfCurrent } = grant;
+  if (!recordIfCurrent || inspectsPushes(grant)) return undefined;
+  const { head, signal } = push;
+  try {
+    const upstream = () => Promise.reject(failed('a presumed grant does not reach the forge'));
+    head.defaultRefs = await defaultRefsFor({ ...grant, upstream }, head.updates, signal);
+  } catch {
+    return undefined;
+  }
+  const { forwarding, streams } = planOf(grant, push, verdictOnPush({ ...grant, push: head }));
+  const isRecorded = streams && (await recordPush(forwarding, recordIfCurrent));
+  return isRecorded ? { forwarding: { ...forwarding, isRecorded }, streams } : undefined;
+}
+
 /** Puts the options on the record of the push, or of its refusal, whichever step makes that. */
 function recordingOptions(grant: Grant, options: readonly string[]): Grant {
   if (options.length === 0) return grant;
-  const record: Grant['record'] = ({ type, payload }) =>
-    grant.record({ type, payload: type === 'git.push' || type === 'git.refused' ? { ...payload, options } : payload });
-  return { ...grant, record };
+  const { record, recordIfCurrent } = grant;
+  const withOptions = ({ type, payload }: GitEvent): GitEvent => ({
+    type,
+    payload: type === 'git.push' || type === 'git.refused' ? { ...payload, options } : payload,
+  });
+  return {
+    ...grant,
+    record: (event) => record(withOptions(event)),
+    recordIfCurrent: recordIfCurrent && ((event) => recordIfCurrent(withOptions(event))),
+  };
 }

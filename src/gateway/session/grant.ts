@@ -1,11 +1,11 @@
-import type { SessionOwner, SessionRepo, TokenAccess } from '../../api/schemas.ts';
+import type { SessionOwner, SessionRepo, SessionState, TokenAccess } from '../../api/schemas.ts';
 import { repoUrls } from '../../git/host-forms.ts';
 import { hostOf, type Remote, repoOnForge } from '../../git/remote.ts';
 import { accessOf, readOnly } from '../../policy/access.ts';
 import { PathRules } from '../../policy/paths.ts';
 import { sameRepo } from '../../policy/repo-name.ts';
 import { denied, failed, X1Error } from '../../support/errors.ts';
-import type { Grant } from '../grant.ts';
+import type { GitEvent, Grant } from '../grant.ts';
 import { forgeLfs } from '../lfs/upstream.ts';
 import { forgeUpstream, RepoMoved } from '../upstream/forge.ts';
 import { awaitingToken } from '../upstream/new-token.ts';
@@ -31,13 +31,14 @@ interface Subject {
   owner: SessionOwner | null | undefined;
 }
 
-/** What the session may do with a remote right now, and how its forge is reached. */
+/** What the session may do with a remote right now, or by a `presumed` state, and how its forge is reached. */
 export async function grantFor(
   session: GatewaySession,
   remote: Remote,
   moved: Location | undefined,
+  presumed?: SessionState,
 ): Promise<{ grant: Grant; forgeUrl: string }> {
-  const state = await session.current();
+  const state = presumed ?? (await session.current());
   const asked = attachedRepo(state, remote) ?? (await attachedOnGerrit(state, remote, session.networks));
   const forgeUrl = asked?.forge_url ?? session.forgeUrls.find((url) => repoOnForge(remote, url));
   const askedName = asked?.repo_full_name ?? (forgeUrl && repoOnForge(remote, forgeUrl));
@@ -66,6 +67,7 @@ export async function grantFor(
       throw explainTrouble(session, error, subject);
     });
   const access = repo ? accessOf(repo) : readOnly;
+  const recordable = (event: GitEvent): GitEvent => (access.scanSecrets ? session.secrets.redact(event) : event);
   return {
     forgeUrl,
     grant: {
@@ -82,7 +84,10 @@ export async function grantFor(
       lfs: forgeLfs(repoUrl, credential, (error) => explainTrouble(session, error, subject), once, network),
       notice: [notice, repo ? undefined : `${name} is not attached to this session`].filter(Boolean).join('\n'),
       adviceFor: (remedy) => session.adviceFor(name, repo, remedy, forgeUrl),
-      record: (event) => session.source.record(access.scanSecrets ? session.secrets.redact(event) : event),
+      record: (event) => session.source.record(recordable(event)),
+      recordIfCurrent:
+        presumed &&
+        (async (event) => (await session.source.recordIfCurrent?.(recordable(event), presumed.version ?? '')) === true),
     },
   };
 }

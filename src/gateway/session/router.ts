@@ -1,10 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { SessionState } from '../../api/schemas.ts';
 import { hostOf, type Remote } from '../../git/remote.ts';
 import { viewKeyOf } from '../../policy/limits.ts';
 import { sameRepo } from '../../policy/repo-name.ts';
 import { denied } from '../../support/errors.ts';
 import { serveGit } from '../gateway.ts';
-import type { Grant } from '../grant.ts';
+import type { Grant, LookUp } from '../grant.ts';
 import { HeldUploads } from '../lfs/held-uploads.ts';
 import { type LfsExchange, serveLfs } from '../lfs/serve.ts';
 import { LfsTickets } from '../lfs/tickets.ts';
@@ -55,17 +56,18 @@ export class ForgeRouter {
     protocol: 'git' | 'lfs' | 'own',
     remote: Remote,
     opensExchange: boolean,
-    serve: (lookUp: () => Promise<Grant>) => Promise<void>,
+    serve: (lookUp: LookUp) => Promise<void>,
   ): Promise<void> {
     const key = `${protocol} ${remote.scheme} ${hostOf(remote)}/${remote.path}`;
     let location = opensExchange ? undefined : this.locations.get(key);
     for (let redirects = 0; ; redirects++) {
       let forgeUrl = '';
       try {
-        await serve(async () => {
-          const target = await grantFor(this.session, remote, location);
+        await serve(async (options) => {
+          const presumed = options?.presume && !location ? this.presumableFor(remote) : undefined;
+          const target = await grantFor(this.session, remote, location, presumed);
           forgeUrl = target.forgeUrl;
-          await this.keepPathsHidden(remote, target, opensExchange);
+          if (!presumed) await this.keepPathsHidden(remote, target, opensExchange);
           if (opensExchange && location) this.locations.set(key, location);
           return { ...target.grant, upstream: this.confirming(target), heldUploads: this.heldUploads };
         });
@@ -81,6 +83,13 @@ export class ForgeRouter {
           );
       }
     }
+  }
+
+  /** The last state, if the source can confirm it, and a grant can be made from it without a word to the forge. */
+  private presumableFor(remote: Remote): SessionState | undefined {
+    const { source, lastKnown } = this.session;
+    const repo = attachedRepo(lastKnown, remote);
+    return source.recordIfCurrent && lastKnown.version && repo && !repo.relayed ? lastKnown : undefined;
   }
 
   private confirming({ grant, forgeUrl }: { grant: Grant; forgeUrl: string }): Upstream {

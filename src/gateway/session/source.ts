@@ -24,4 +24,6 @@ export interface SessionSource {
   /** How the user's own git would reach the repo. Absent on a server. */
   userNetwork?: ((repo: SessionRepo) => Promise<Network | undefined>) | undefined;
   record(event: GitEvent): Promise<void>;
+  /** Records only if the state is still that of `version`, and says whether it is. */
+  recordIfCurrent?(event: GitEvent, version: string): Promise<boolean>;
 }
