@@ -21,8 +21,9 @@ export function withLazyImports(code, eager = []) {
   return deferred + [...imports.keys()].map((name) => `\nvar ${name};`).join('');
 }
 
-/** A top-level `nameSchema` that an imported function builds, as esbuild prints it. */
-const schema = /^var (\w+Schema\d*) = (\(0, import_\w+\.\w+\)\(.*(?:\n[ })\]].*)*);$/gm;
+/** As esbuild prints them: a top-level `nameSchema` that an imported function builds, or one of zod's own classes. */
+const schema =
+  /^var (\w+Schema\d*(?= = \(0, import_)|\$?Zod\w+(?= = \/\* @__PURE__ \*\/ \$constructor\()) = (.*(?:\n[ })\]].*)*);$/gm;
 
 /** Builds each schema at its first use. `define` is for esbuild, which then points every use at the getter. */
 export function withLazySchemas(code) {
