@@ -49,7 +49,8 @@ export default async function bench(world, forge) {
   report('first view, time for each commit, against a tenth of the size', `${growth.toFixed(2)}x`);
 
   const url = urlOf('acme/large');
-  await world.must(`git clone -q ${forge.gitDir('acme/large')} direct`);
+  // A local clone would get the forge's bitmap, and loading that slows each of its pushes.
+  await world.must(`git clone -q --no-local ${forge.gitDir('acme/large')} direct`);
   const direct = world.path('direct');
   const clone = (shell, dir) => async () => {
     await world.must(`${commit()}; git push -q origin HEAD`, { cwd: direct });
@@ -69,9 +70,12 @@ export default async function bench(world, forge) {
     return time(shell, ['git', 'push', '--quiet', to, `HEAD:refs/heads/agent/${dir}`], { cwd });
   };
   const pushes = async (what, dir) => {
-    const against = (to) => medians([push(agent, dir, url), push(world, 'direct', to)], { runs: 15, warmUp: 3 });
-    reportRatio(`${what}, warm, against direct`, ...(await against(`${forge.url}/acme/twin.git`)), 2);
-    reportRatio("  with someone else's pushes in between", ...(await against(url)));
+    const [ours, direct] = [push(agent, dir, url), push(world, 'direct', `${forge.url}/acme/twin.git`)];
+    const against = (side) => medians([side, direct], { runs: 15, warmUp: 3 });
+    reportRatio(`${what}, warm, against direct`, ...(await against(ours)), 2);
+    const afterAnother = () =>
+      world.must(`${commit()}; git push -q ${url} HEAD:refs/heads/other`, { cwd: world.path('direct') }).then(ours);
+    reportRatio("  with someone else's push before each", ...(await against(afterAnother)));
   };
   await pushes('push from a view', 'view');
   await world.ok(`attachment set acme/large --agent builder --clear deny-path ${limits('--read-only-path')}`);
