@@ -1,20 +1,29 @@
-import { setImmediate } from 'node:timers/promises';
 import { ObjectReader } from '../../git/object-reader.ts';
 import { type Grant, refusal } from '../grant.ts';
 import { HeldSecrets } from '../held-secrets.ts';
 import { explainUnreadablePack, refuseOtherRules } from '../view/other-rules.ts';
 import { forwardViewPush } from '../view/push.ts';
-import { changesOfPush, expectChanges, newTips } from './changes/changes.ts';
+import { changesOfPush, newTips } from './changes/changes.ts';
 import { Clearance } from './clearance.ts';
+import { forwardEarly } from './early.ts';
 import { type Forwarding, forwardFrom, staleRefs } from './forward.ts';
 import { checkPaths } from './path-check.ts';
-import { Quarantine } from './quarantine.ts';
+import { Quarantine, receivePushed } from './quarantine.ts';
 import type { PushReply, Relayed } from './reply.ts';
 import { scanPush } from './secrets/scan.ts';
 import { lookForPush } from './sight.ts';
 
 /** Takes the pack into quarantine, and judges it there. */
 export async function serveHeldPush(
+  forwarding: Forwarding,
+  reply: PushReply,
+  lookUp: () => Promise<Grant>,
+): Promise<Relayed> {
+  const early = await forwardEarly(forwarding, reply);
+  return 'results' in early ? early : judgeAndForward(early, reply, lookUp);
+}
+
+async function judgeAndForward(
   unscanned: Forwarding,
   reply: PushReply,
   lookUp: () => Promise<Grant>,
@@ -28,13 +37,9 @@ export async function serveHeldPush(
     const store = quarantine.pushed;
     const changes = changesOfPush({ ...sight, store, updates: head.updates }, { signal, before: sight.store });
     if (newTips(head.updates).length > 0) {
-      await Promise.all([
-        store
-          .receivePack(unscanned.pack(), ['--strict'])
-          .catch((error: unknown) => explainUnreadablePack(grant, sight, head.shallows, error)),
-        // Starting a process holds up this one, so git gets the pack first.
-        setImmediate().then(() => expectChanges(changes.push, signal)),
-      ]);
+      await receivePushed(changes.push, unscanned.pack(), signal).catch((error: unknown) =>
+        explainUnreadablePack(grant, sight, head.shallows, error),
+      );
     }
     for await (const _ of unscanned.pack());
 

@@ -1,11 +1,26 @@
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { Store } from '../../git/store.ts';
 import { makeScratch, removeScratch, sweepScratch } from '../../support/scratch.ts';
 import type { Sight } from '../view/view.ts';
+import { expectChanges } from './changes/changes.ts';
+import type { HeldPush } from './changes/inspection.ts';
 
 /** Git still has its tracking refs to write when it gets the answer. */
 const GIT_EXIT_MS = 5;
+
+/** Has git check a push's pack and store it, while the processes that will read it start. */
+export async function receivePushed(
+  push: HeldPush,
+  pack: AsyncIterable<Buffer> | Iterable<Buffer>,
+  signal: AbortSignal,
+): Promise<void> {
+  // Starting a process holds up this one, so git gets the pack first.
+  await Promise.all([
+    push.store.receivePack(pack, ['--strict']),
+    setImmediate().then(() => expectChanges(push, signal)),
+  ]);
+}
 
 /** Where the objects of one push wait for its verdict. */
 export class Quarantine {

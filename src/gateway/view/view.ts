@@ -34,12 +34,14 @@ const builds = new Turns();
 /** By store, the most recently used last. */
 const open = new Map<string, { files: GraphFiles; latest: Sight; askedAt: number }>();
 
+export const wholeSight = (real: Snapshot, rules: PathRules): Sight => ({ ...real, rules, real });
+
 /** Looks at the forge, and extends the view by the commits that are new. */
 export async function currentSight(viewer: Viewer, signal?: AbortSignal): Promise<Sight> {
   const { rules } = viewer;
   const askedAt = performance.now();
   const real = await syncMirror(viewer, signal);
-  if (!rules.hides) return { ...real, rules, real };
+  if (!rules.hides) return wholeSight(real, rules);
 
   const store = viewStoreOf(viewer, real.store.format);
   return builds.take(store.gitDir, async () => {

@@ -96,11 +96,16 @@ class PushChanges {
 
   /** By ref, the commits whose changes no ref would keep, as commits or as equal changes. */
   async dropped(cares = everyPath): Promise<Map<string, ChangedCommit[]>> {
+    return findDropped(this.inspection, cares, await this.growing());
+  }
+
+  /** The refs that gain new commits on top of what they had. */
+  async growing(): Promise<Set<string>> {
     const listed = await this.listed();
     const forward = this.push.updates.filter(
       ({ oldId, newId }) => !isNullId(oldId) && listed.between([newId]).some(({ parents }) => parents.includes(oldId)),
     );
-    return findDropped(this.inspection, cares, new Set(forward.map(({ ref }) => ref)));
+    return new Set(forward.map(({ ref }) => ref));
   }
 
   byRef(): Promise<ReadonlyMap<string, RefChange>> {
