@@ -2,8 +2,6 @@
 const { spawn } = require('node:child_process');
 const { once } = require('node:events');
 const { connect, createServer, Socket } = require('node:net');
-const { constants } = require('node:os');
-const { createInterface } = require('node:readline');
 
 const SIGNAL_FD = 3;
 const [routes, program, ...args] = process.argv.slice(2);
@@ -28,13 +26,16 @@ async function main() {
   const env = { ...process.env, HTTP_PROXY: url, HTTPS_PROXY: url, http_proxy: url, https_proxy: url };
 
   const child = spawn(program, args, { env, stdio: 'inherit' });
-  child.on('exit', (code, signal) => process.exit(code ?? 128 + constants.signals[signal]));
+  child.on('exit', (code, signal) => process.exit(code ?? 128 + require('node:os').constants.signals[signal]));
   child.on('error', (error) => {
     const missing = error.code === 'ENOENT';
     console.error(`x1: cannot run ${program}: ${missing ? 'command not found in the sandbox' : error.message}`);
     process.exit(missing ? 127 : 126);
   });
-  createInterface(new Socket({ fd: SIGNAL_FD, writable: false })).on('line', (signal) => child.kill(signal));
+  // Each name is written in one piece.
+  new Socket({ fd: SIGNAL_FD, writable: false }).on('data', (names) => {
+    for (const signal of String(names).match(/\w+/g) ?? []) child.kill(signal);
+  });
 }
 
 main().catch((error) => {

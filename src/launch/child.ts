@@ -1,7 +1,8 @@
+import { spawn } from 'node:child_process';
 import { closeSync, openSync } from 'node:fs';
 import { constants } from 'node:os';
 import { Writable } from 'node:stream';
-import spawn from 'cross-spawn';
+import spawnOnWindows from 'cross-spawn';
 import { codeOf, messageOf } from '../support/errors.ts';
 import { asShellNames } from '../support/files.ts';
 import { endProcessTree } from '../support/process-tree.ts';
@@ -29,7 +30,7 @@ export function runChild(
   // Without a terminal the child gets a process group of its own, so that each signal reaches all of it once.
   const onTerminal = hasTerminal();
   // Node's own `spawn` cannot start the `.cmd` files through which npm installs agents on Windows.
-  const child = spawn(program, args, {
+  const child = (process.platform === 'win32' ? spawnOnWindows : spawn)(program, args, {
     cwd,
     env: { ...env, PWD: asShellNames(cwd) },
     stdio: relayed ? [0, 1, 2, 'pipe'] : 'inherit',

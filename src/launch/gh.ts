@@ -4,7 +4,6 @@ import { reposFor } from '../gateway/forge-api/dispatch.ts';
 import { apiSocketIn } from '../sidecar/forge-api.ts';
 import type { Sidecar } from '../sidecar/server.ts';
 import { cloneUrl } from '../sidecar/session.ts';
-import { writePrivateFile } from '../support/files.ts';
 import { findProgram, pathFolders } from '../support/programs.ts';
 import { shellQuote } from '../support/text.ts';
 
@@ -30,7 +29,7 @@ export function writeGhSetup({ session, dir, socketPath, addAlias }: Sidecar): v
   // Without a version, a newer gh would rewrite the files, which a sandbox shows read-only.
   const config = { version: '1', http_unix_socket: apiSocketIn(dir), git_protocol: 'https' };
   for (const [name, content] of Object.entries({ 'config.yml': config, 'hosts.yml': hosts }))
-    writePrivateFile(join(folder, name), `${JSON.stringify(content, null, 2)}\n`, { flush: false });
+    writeFileSync(join(folder, name), `${JSON.stringify(content, null, 2)}\n`, { mode: 0o600 });
 
   // For a process that has kept PATH and lost the variable.
   const gh = findProgram('gh', pathFolders());

@@ -1,9 +1,8 @@
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { reposFor } from '../gateway/forge-api/dispatch.ts';
 import { keyForHost } from '../sidecar/forge-api.ts';
 import type { Sidecar } from '../sidecar/server.ts';
-import { writePrivateFile } from '../support/files.ts';
 
 export const glabConfigFolder = (sessionDir: string): string => join(sessionDir, 'glab');
 
@@ -34,5 +33,5 @@ export function writeGlabSetup({ session, dir, url }: Sidecar): void {
   const folder = glabConfigFolder(dir);
   mkdirSync(folder, { recursive: true });
   const config = { host, git_protocol: 'https', check_update: 'false', telemetry: 'false', hosts };
-  writePrivateFile(join(folder, 'config.yml'), `${JSON.stringify(config, null, 2)}\n`, { flush: false });
+  writeFileSync(join(folder, 'config.yml'), `${JSON.stringify(config, null, 2)}\n`, { mode: 0o600 });
 }

@@ -1,4 +1,13 @@
-import { accessSync, constants, lutimesSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  accessSync,
+  constants,
+  lutimesSync,
+  mkdtempSync,
+  readdirSync,
+  rmSync,
+  unlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { SESSION_FOLDER_PREFIX } from '../helper/session-file.ts';
@@ -50,7 +59,7 @@ function assertUsable(dir: string): void {
   const probe = join(dir, 'probe');
   writeFileSync(probe, '', { mode: 0o700 });
   accessSync(probe, constants.X_OK);
-  rmSync(probe);
+  unlinkSync(probe);
 }
 
 /** Cleaners of temporary files go by age, and so does an x1 in another container. Returns what removes the folder. */

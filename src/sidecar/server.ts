@@ -30,7 +30,8 @@ export interface Sidecar {
   withGrant(repoUrl: string, use: (grant: Grant) => Promise<void>): Promise<void>;
   /** The LFS content that waits for a push, in words. Empty when none does. */
   describeHeld(): Promise<string>;
-  close(): Promise<void>;
+  /** `salvage` is called when no request is left, before the folder goes. */
+  close(salvage?: (dir: string) => void): Promise<void>;
 }
 
 export interface SidecarOptions {
@@ -94,13 +95,14 @@ export async function startSidecar(
     addAlias: (address, repoUrl) => gitRouter.addAlias(address, repoUrl),
     withGrant: (repoUrl, use) => gitRouter.withGrant(repoUrl, use),
     describeHeld,
-    async close() {
+    async close(salvage) {
       stopConnecting?.();
       folder.served?.credentials.close();
       folder.served?.api.close();
       await listener.close(DRAIN_MS);
       folder.served?.api.closeAllConnections();
       gitRouter.heldUploads.close();
+      salvage?.(folder.dir);
       folder.remove();
       leaveCache();
     },

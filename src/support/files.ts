@@ -65,8 +65,9 @@ export function readPlainFile(path: string): string {
 
 /** Follows symbolic links as far as the path exists. */
 export function realPath(path: string): string {
-  if (existsSync(path)) return realpathSync(path);
   const full = resolve(path);
+  // The system's own is several times faster, but elsewhere it also changes a name's case or drive.
+  if (existsSync(path)) return (process.platform === 'linux' ? realpathSync.native : realpathSync)(full);
   return dirname(full) === full ? full : join(realPath(dirname(full)), basename(full));
 }
 

@@ -6,7 +6,8 @@ import { untilApproved } from '../../gateway/session/approval-wait.ts';
 import { describeOpenDefaults } from '../../gateway/session/open-defaults.ts';
 import { type HeldKey, holdKey, keyVariableOf } from '../../launch/agents/model-key/hold.ts';
 import type { AgentCommand } from '../../launch/agents/recognise.ts';
-import { findRealPrograms } from '../../launch/git/programs.ts';
+import { spareLinks } from '../../launch/git/exec-links.ts';
+import { execFolder, findRealPrograms } from '../../launch/git/programs.ts';
 import { type AgentSpace, prepareAgentSpace } from '../../launch/space.ts';
 import { cleanRepoName } from '../../policy/repo-name.ts';
 import { EmulatorSource } from '../../sidecar/emulator-source.ts';
@@ -61,7 +62,7 @@ export async function openLiveSession(api: ApiClient, plan: SessionPlan, options
     await space?.idle;
     const held = await sidecar?.describeHeld().catch(() => '');
     if (held) options.tell(`${held} never reached the forge, for want of an accepted push.`);
-    await sidecar?.close();
+    await sidecar?.close((dir) => spareLinks(execFolder(dir)));
     // If the emulator is away, it finds out from this process being gone.
     await source.end(errorMessage).catch(() => {});
   };

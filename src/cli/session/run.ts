@@ -113,12 +113,12 @@ export async function runAgent(
 
 async function sandboxFor(
   { cli }: Installation,
-  { workspace, manner }: SessionPlan,
+  { workspace, manner, inPlace }: SessionPlan,
   allow: Allowances,
 ): Promise<Sandbox> {
   const { prepareSandbox } = await import('../../launch/sandbox/sandbox.ts');
   // ssh-keygen, given a public key, signs with the private one beside it.
   const secrets =
     manner.signing_key && isAbsolute(manner.signing_key) ? [manner.signing_key.replace(/\.pub$/, '')] : [];
-  return prepareSandbox(allow, { workspace, root: resolve(cli, '../..'), secrets });
+  return prepareSandbox(allow, { workspace, root: resolve(cli, '../..'), secrets, userConfig: inPlace?.user.general });
 }

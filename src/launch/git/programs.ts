@@ -1,7 +1,7 @@
 // The programs that hold git in a session. Each has all that it needs written into it, so that none depends on a
 // variable which a tool may have dropped. They are shell scripts, since Node takes several times longer to start.
 
-import { existsSync, mkdirSync, openSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, openSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import type { CredentialMode } from '../../api/schemas.ts';
@@ -9,6 +9,7 @@ import { git } from '../../git/run.ts';
 import { SESSION_ENDED } from '../../helper/session-file.ts';
 import { findProgram, pathFolders } from '../../support/programs.ts';
 import { shellCommand, shellQuote, signed } from '../../support/text.ts';
+import { linkPrograms } from './exec-links.ts';
 
 /** What keeps a process's git in the session. Either of the two is enough. */
 export interface GitHold {
@@ -54,10 +55,12 @@ export function helperCommand(helperPath: string, real: RealPrograms, socketPath
   return `!f() { ${settings}; . ${shellQuote(helperPath)}; }; f`;
 }
 
+export const execFolder = (sessionDir: string): string => join(sessionDir, 'exec');
+
 /** `bin` is for a process that has kept PATH, and `exec` for one that has kept the variables. */
 export function writePrograms(plan: Plan): GitHold {
   const { dir, real, helperPath } = plan;
-  const [bin, exec] = [join(dir, 'bin'), join(dir, 'exec')];
+  const [bin, exec] = [join(dir, 'bin'), execFolder(dir)];
   const variables = {
     GIT_EXEC_PATH: exec,
     GIT_SSH_COMMAND: shellQuote(join(bin, 'ssh')),
@@ -74,13 +77,11 @@ export function writePrograms(plan: Plan): GitHold {
   const remoteHelper = remoteHelperScript(plan);
   const forGit = { ...onPath, 'git-remote-http': remoteHelper, 'git-remote-https': remoteHelper };
 
-  for (const folder of [bin, exec, join(dir, 'home')]) mkdirSync(folder);
+  for (const folder of [bin, join(dir, 'home')]) mkdirSync(folder);
+  linkPrograms(exec, real.execPath, Object.keys(forGit));
   for (const [folder, scripts] of [[bin, onPath] as const, [exec, forGit] as const]) {
     for (const [name, script] of Object.entries(scripts))
       writeFileSync(join(folder, name), `#!/bin/sh\n${script}\n`, { mode: 0o700 });
-  }
-  for (const name of existsSync(real.execPath) ? readdirSync(real.execPath) : []) {
-    if (!Object.hasOwn(forGit, name)) symlinkSync(join(real.execPath, name), join(exec, name));
   }
   // The second holds a `git` that only says so, for what outlives the session's folder.
   return { variables: { ...plan.config, ...variables }, path: [bin, join(dirname(helperPath), 'ended')] };

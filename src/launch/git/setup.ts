@@ -1,4 +1,4 @@
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { HELPER_HEADER } from '../../gateway/gateway.ts';
 import { type ConfigEntry, configParameters, renderConfig } from '../../git/config.ts';
@@ -6,7 +6,6 @@ import { readHandedConfig } from '../../git/user-config.ts';
 import { SESSION_ENDED, writeSessionFile } from '../../helper/session-file.ts';
 import { gatewayUrl, rewriteRules } from '../../sidecar/gateway-urls.ts';
 import type { Sidecar } from '../../sidecar/server.ts';
-import { writePrivateFile } from '../../support/files.ts';
 import { stateDir } from '../../support/home.ts';
 import { shellQuote, signed } from '../../support/text.ts';
 import { authorFile, writeAuthor } from './author.ts';
@@ -47,7 +46,7 @@ export async function writeGitSetup(
   const { session, socketPath, dir, url } = sidecar;
   const handed = await readHandedConfig();
   const write = (name: string, entries: readonly ConfigEntry[]): string => {
-    writePrivateFile(join(dir, name), renderConfig(entries), { flush: false });
+    writeFileSync(join(dir, name), renderConfig(entries), { mode: 0o600 });
     return join(dir, name);
   };
   let rules: readonly ConfigEntry[] = [];

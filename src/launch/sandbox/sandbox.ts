@@ -1,13 +1,12 @@
-import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { ConfigEntry } from '../../git/config.ts';
 import type { Sidecar } from '../../sidecar/server.ts';
-import { badInput, failed, messageOf } from '../../support/errors.ts';
+import { meanwhile } from '../../support/concurrency.ts';
+import { badInput, failed } from '../../support/errors.ts';
 import { isWithin, realPath } from '../../support/files.ts';
 import { findProgram, pathFolders } from '../../support/programs.ts';
-import { withScratch } from '../../support/scratch.ts';
 import { type ChildOptions, runChild } from '../child.ts';
 import { globalConfigFolder } from '../git/setup.ts';
 import { certificatesNamedBy } from './certificates.ts';
@@ -29,6 +28,7 @@ import {
 } from './paths.ts';
 import { RefusedHosts } from './refused-hosts.ts';
 import { seccompFilter } from './seccomp.ts';
+import { doubtTrial, tryOut } from './trial.ts';
 
 export interface Allowances {
   read: readonly string[];
@@ -47,6 +47,8 @@ export interface SandboxPlace {
   root: string;
   /** Paths to hide besides the usual ones. */
   secrets: readonly string[];
+  /** As `readUserConfig` gives it, if that has been read. */
+  userConfig?: readonly ConfigEntry[] | undefined;
 }
 
 /** What need not be found out again when the allowances change. */
@@ -90,18 +92,12 @@ export async function prepareSandbox(allow: Allowances, place: SandboxPlace, don
     writeFileSync(join(dir, 'seccomp'), seccompFilter());
     return ['-c', shield, join(dir, 'seccomp'), infoFile, bwrap, ...isolation, ...args];
   };
-  // Read while the trial runs and the session opens. The guard reports a failure.
-  const userSettings = done?.userSettings ?? readUserSettings();
-  userSettings.catch(() => {});
+  // Read while the session opens. The guard reports a failure.
+  const userSettings = done?.userSettings ?? meanwhile(readUserSettings(place.userConfig));
   if (bwrap !== done?.bwrap)
-    await withScratch(async (dir) => {
+    await tryOut(bwrap, (dir) => {
       const mounts = mountArguments({ writable: [], readable: [], frozen: [], hidden });
-      const { status, stderr, error } = spawnSync('/bin/sh', wrap(dir, '/dev/null', [...mounts, '/bin/sh', '-c', ':']));
-      if (status !== 0)
-        throw failed(
-          `the sandbox cannot start: ${error ? messageOf(error) : String(stderr).trim()}`,
-          'Bubblewrap needs unprivileged user namespaces, which a container or AppArmor may forbid.',
-        );
+      return wrap(dir, '/dev/null', [...mounts, '/bin/sh', '-c', ':']);
     });
 
   return {
@@ -162,7 +158,10 @@ export async function prepareSandbox(allow: Allowances, place: SandboxPlace, don
           ...launcher,
           ...command,
         ]);
-        return await runChild(['/bin/sh', ...args], { ...options, env: environment(options.env), relayed: true });
+        const code = await runChild(['/bin/sh', ...args], { ...options, env: environment(options.env), relayed: true });
+        // This may be bubblewrap's own failure.
+        if (code === 1) doubtTrial();
+        return code;
       } finally {
         network?.close();
         await guard.close();

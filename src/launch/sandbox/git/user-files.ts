@@ -5,7 +5,7 @@ import type { ConfigEntry } from '../../../git/config.ts';
 import { readUserConfig } from '../../../git/user-config.ts';
 import { realPath } from '../../../support/files.ts';
 import { readConfig } from './config-files.ts';
-import { filesBelow, linkAt } from './files.ts';
+import { filesBelow, linkAt, readPlain } from './files.ts';
 
 const MAX_INCLUDE_DEPTH = 10;
 const namesFile = /^(core\.(excludesfile|attributesfile|hookspath)|commit\.template|init\.templatedir)$/;
@@ -30,15 +30,17 @@ export async function withIncluded(file: string, entries: readonly ConfigEntry[]
 }
 
 /** The user's settings under every condition. The files that hold them are listed as includes. */
-export async function readUserSettings(): Promise<ConfigEntry[]> {
+export async function readUserSettings(known?: readonly ConfigEntry[]): Promise<ConfigEntry[]> {
   const { GIT_CONFIG_GLOBAL, XDG_CONFIG_HOME } = process.env;
   const usual = [join(XDG_CONFIG_HOME || join(homedir(), '.config'), 'git/config'), join(homedir(), '.gitconfig')];
   const files = (GIT_CONFIG_GLOBAL ? [GIT_CONFIG_GLOBAL] : usual).map(
     (file): ConfigEntry => ['include.path', resolve(file)],
   );
+  // Only their includes are wanted, and most have none to ask git about.
+  const mayInclude = files.some(([, file = '']) => /include/i.test(readPlain(realPath(file)) ?? ''));
   const [settings, own] = await Promise.all([
-    readUserConfig().then((each) => withIncluded('/', each)),
-    withIncluded('/', files),
+    withIncluded('/', known ?? (await readUserConfig())),
+    mayInclude ? withIncluded('/', files) : files,
   ]);
   return [...settings, ...own.filter(([key]) => key.startsWith('include'))];
 }
