@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import { pktLine } from '../git/pkt-line.ts';
+import { HELPER_HEADER } from '../helper/protocol.ts';
 import { judgePushAccess } from '../policy/access.ts';
 import { denied, explain, X1Error } from '../support/errors.ts';
 import { hangUpSignal, sendText } from '../support/server.ts';
@@ -76,9 +77,6 @@ export async function serveGit(
   const { refs, store } = (await look).sight;
   return relay(pushAdvertiser(refs, store.format));
 }
-
-/** Sent by a session's remote helper, whose git knows the remote by another address than the gateway's. */
-export const HELPER_HEADER = 'x1-remote-helper';
 
 /** Tells git why, in the one form that it will print at this step. Never 401, which would make it ask again. */
 export function sendGitFailure(response: ServerResponse, route: GitRoute, error: unknown): void {

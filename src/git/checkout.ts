@@ -38,6 +38,16 @@ export function checkoutAround(folder: string): Checkout | undefined {
   return checkoutAt(folder) ?? (dirname(folder) === folder ? undefined : checkoutAround(dirname(folder)));
 }
 
+/** The ref of a remote's default branch, as the checkout noted it. That may be out of date, or an agent's doing. */
+export function notedDefaultRef({ commonDir }: Checkout, remote: string): string | undefined {
+  const [note, start] = [
+    readPlainFile(join(commonDir, 'refs/remotes', remote, 'HEAD')),
+    `ref: refs/remotes/${remote}/`,
+  ];
+  const branch = note.startsWith(start) && /^[\w./-]{1,100}$/.exec(note.slice(start.length).trimEnd())?.[0];
+  return branch ? `refs/heads/${branch}` : undefined;
+}
+
 export function readCheckoutConfig(checkout: Checkout, signal?: AbortSignal): Promise<ConfigEntry[]> {
   return readConfigFile(join(checkout.commonDir, 'config'), signal);
 }

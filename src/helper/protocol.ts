@@ -2,6 +2,9 @@ import { badInput, failed } from '../support/errors.ts';
 
 export const MAX_REQUEST_BYTES = 64 * 1024;
 
+/** Sent by a session's remote helper, whose git knows the remote by another address than the gateway's. */
+export const HELPER_HEADER = 'x1-remote-helper';
+
 /** The parts of git's question that x1 uses. See git-credential(1). */
 export interface CredentialRequest {
   protocol?: string | undefined;

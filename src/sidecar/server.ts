@@ -46,9 +46,11 @@ export async function startSidecar(
   { port = 0, inPod = false, model }: SidecarOptions = {},
 ): Promise<Sidecar> {
   const desk: CredentialDesk = new CredentialDesk(session, () => listener.port);
-  const gitRouter = new GitRouter(session);
+  // Made for the first request, so that the command need not wait for the gateway to load.
+  let router: GitRouter | undefined;
+  const gitRouter = (): GitRouter => (router ??= new GitRouter(session));
   const describeHeld = async (): Promise<string> =>
-    [gitRouter.heldUploads.describe(), await heldAtEmulator(session)].filter(Boolean).join(', ');
+    [router?.heldUploads.describe(), await heldAtEmulator(session)].filter(Boolean).join(', ');
   // Most sessions call none of these routes, and they take Node's whole fetch API to load.
   let jsonRoutes: Promise<RequestHandler> | undefined;
   const serveJson: RequestHandler = async (request, response) => {
@@ -60,10 +62,10 @@ export async function startSidecar(
     const apiAddress = apiAddressOf(request);
     if (apiAddress) return serveApi(session, request, response, apiAddress);
     const route = parseGitRoute(request);
-    if (route) return gitRouter.serve(request, response, route);
+    if (route) return gitRouter().serve(request, response, route);
     if (explainUnserved(request, response)) return Promise.resolve();
     const lfsRoute = request.url?.startsWith('/git/') && parseLfsRoute(request);
-    return lfsRoute ? gitRouter.serveLfs(request, response, lfsRoute) : serveJson(request, response);
+    return lfsRoute ? gitRouter().serveLfs(request, response, lfsRoute) : serveJson(request, response);
   });
 
   sweepScratch();
@@ -72,7 +74,7 @@ export async function startSidecar(
     process.platform === 'win32' ? undefined : join(dir, 'socket');
   const folder = await makeSessionFolder(async (dir) => {
     const path = socketIn(dir);
-    const routeOf = (address: string): Promise<string> => gitRouter.routeOf(address, listener.url);
+    const routeOf = (address: string): Promise<string> => gitRouter().routeOf(address, listener.url);
     if (!path) return undefined;
     const credentials = await serveCredentialSocket(path, desk, routeOf, async () => session.refreshAuthor?.());
     const api = await serveApiSocket(session, apiSocketIn(dir)).catch((error: unknown) => {
@@ -92,8 +94,8 @@ export async function startSidecar(
     session,
     dir: folder.dir,
     socketPath: socketIn(folder.dir),
-    addAlias: (address, repoUrl) => gitRouter.addAlias(address, repoUrl),
-    withGrant: (repoUrl, use) => gitRouter.withGrant(repoUrl, use),
+    addAlias: (address, repoUrl) => gitRouter().addAlias(address, repoUrl),
+    withGrant: (repoUrl, use) => gitRouter().withGrant(repoUrl, use),
     describeHeld,
     async close(salvage) {
       stopConnecting?.();
@@ -101,7 +103,7 @@ export async function startSidecar(
       folder.served?.api.close();
       await listener.close(DRAIN_MS);
       folder.served?.api.closeAllConnections();
-      gitRouter.heldUploads.close();
+      router?.heldUploads.close();
       salvage?.(folder.dir);
       folder.remove();
       leaveCache();

@@ -1,15 +1,16 @@
 import { mkdirSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import type { ApiClient } from '../../api/client.ts';
-import { AMBIENT, type SessionState } from '../../api/schemas.ts';
+import { AMBIENT, type SessionRepo, type SessionState } from '../../api/schemas.ts';
 import { untilApproved } from '../../gateway/session/approval-wait.ts';
 import { describeOpenDefaults } from '../../gateway/session/open-defaults.ts';
+import { notedDefaultRef } from '../../git/checkout.ts';
 import { type HeldKey, holdKey, keyVariableOf } from '../../launch/agents/model-key/hold.ts';
 import type { AgentCommand } from '../../launch/agents/recognise.ts';
 import { spareLinks } from '../../launch/git/exec-links.ts';
 import { execFolder, findRealPrograms } from '../../launch/git/programs.ts';
 import { type AgentSpace, prepareAgentSpace } from '../../launch/space.ts';
-import { cleanRepoName } from '../../policy/repo-name.ts';
+import { cleanRepoName, sameRepo } from '../../policy/repo-name.ts';
 import { EmulatorSource } from '../../sidecar/emulator-source.ts';
 import { type Sidecar, startSidecar } from '../../sidecar/server.ts';
 import { Session } from '../../sidecar/session.ts';
@@ -41,6 +42,8 @@ export interface LiveSession extends Pick<AgentSpace, 'env' | 'inReach'> {
   heldKey: HeldKey | undefined;
   /** What its start says of default branches that it can push to. */
   openDefaults: string[];
+  /** What a forge adds to that, once it has answered. */
+  moreOpenDefaults: Promise<string[]>;
   /** With a message, the session is recorded as failed. */
   end(errorMessage?: string): Promise<void>;
 }
@@ -124,7 +127,8 @@ export async function openLiveSession(api: ApiClient, plan: SessionPlan, options
         join(dirname(options.helperPath), 'x1.js'),
       );
     }
-    const describing = manner.credentials === 'gateway' ? describeOpenDefaults(sidecar.session) : [];
+    const describing =
+      manner.credentials === 'gateway' ? describeOpenDefaults(session, (repo) => notedDefault(plan, repo)) : undefined;
     mkdirSync(plan.cwd, { recursive: true });
     space = await prepareAgentSpace(sidecar, {
       ...options,
@@ -138,12 +142,13 @@ export async function openLiveSession(api: ApiClient, plan: SessionPlan, options
       signal: options.signal ? AbortSignal.any([ending.signal, options.signal]) : ending.signal,
       onProgress: (repo, text) => progress.show(`Cloning ${repo}: ${text}`),
     });
-    const openDefaults = await describing;
+    const openDefaults = (await describing?.atStart) ?? [];
     return {
       state: sidecar.session.lastKnown,
       sidecar,
       heldKey,
       openDefaults,
+      moreOpenDefaults: describing?.later ?? Promise.resolve([]),
       env: space.env,
       inReach: space.inReach,
       end,
@@ -154,4 +159,9 @@ export async function openLiveSession(api: ApiClient, plan: SessionPlan, options
   } finally {
     progress.clear();
   }
+}
+
+function notedDefault({ inPlace }: SessionPlan, { repo_full_name }: SessionRepo): string | undefined {
+  const remote = inPlace?.remotes.find(({ repo }) => sameRepo(repo, repo_full_name));
+  return inPlace && remote && notedDefaultRef(inPlace.checkout, remote.name);
 }

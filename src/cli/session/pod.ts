@@ -63,7 +63,7 @@ export async function servePodSidecar(options: PodOptions): Promise<void> {
     for (const mount of mounts)
       for (const warning of await missedByPatterns(session, mount, stopping.signal)) warn(warning);
     if (options.credentials === 'token') for (const warning of await tokenModeWarnings(session)) warn(warning);
-    else for (const line of await describeOpenDefaults(session)) say(line);
+    else for (const line of await describeOpenDefaults(session).atStart) say(line);
     await Promise.all([
       refreshPeriodically(sidecar, mounts, options.refreshMs, stopping.signal),
       warmUp(sidecar, mounts, stopping.signal),

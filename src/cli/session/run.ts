@@ -72,6 +72,7 @@ export async function runAgent(
   tell(`Session ${live.state.session_id}${author ? `, committing as ${formatIdentity(author)}` : ''}`);
   for (const repo of live.state.repos) tell(`${repo.repo_full_name}: ${describeLimits(repo)}`);
   for (const line of live.openDefaults) tell(line);
+  const tellHeldBack = tellWhenFree(live.moreOpenDefaults);
   if (live.state.repos.length === 0) warn('the agent has no attachments; add one with `x1 attachment add`');
   if (!sandbox) tell(`Without --sandbox, the command can take these credentials: ${live.inReach().join(', ')}.`);
   const overdue = new AbortController();
@@ -99,6 +100,7 @@ export async function runAgent(
       agent?.finish();
     }
   } catch (error) {
+    await tellHeldBack();
     await live.end(messageOf(error));
     throw error;
   } finally {
@@ -106,9 +108,20 @@ export async function runAgent(
   }
   const timedOut = overdue.signal.aborted;
   const failure = timedOut ? tooLong : code === 0 ? undefined : `the command exited with ${code}`;
+  await tellHeldBack();
   await live.end(failure);
   await reportSession(api, live.state.session_id, failure);
   return timedOut ? TIMED_OUT : code;
+}
+
+/** Tells lines when they come, but on a terminal, which the command may be drawing on, only when the result is called. */
+function tellWhenFree(coming: Promise<string[]>): () => Promise<void> {
+  const tellAll = async (): Promise<void> => {
+    for (const line of await coming) tell(line);
+  };
+  if (process.stderr.isTTY) return tellAll;
+  const told = tellAll();
+  return () => told;
 }
 
 async function sandboxFor(

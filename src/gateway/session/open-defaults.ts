@@ -18,28 +18,63 @@ const ADVICE = 'Keep the agent off it with --allow-branch.';
 const opensAnyBranch = ({ allow_push, allow_branches }: SessionRepo): boolean =>
   allow_push && (allow_branches.length === 0 || allow_branches.some((each) => /^(refs\/(heads\/)?)?\*/.test(each)));
 
-/** For the start of a session: each default branch that takes its pushes, though nobody named it. Never throws. */
-export async function describeOpenDefaults(session: GatewaySession): Promise<string[]> {
+/** Neither ever fails. */
+export interface OpenDefaults {
+  atStart: Promise<string[]>;
+  /** What the forge adds to that. */
+  later: Promise<string[]>;
+}
+
+/**
+ * For the start of a session: each default branch that takes its pushes, though nobody named it. Where `notedRef`
+ * has a checkout's own note of that branch, the start does not wait for the forge.
+ */
+export function describeOpenDefaults(
+  session: GatewaySession,
+  notedRef: (repo: SessionRepo) => string | undefined = () => undefined,
+): OpenDefaults {
   const repos = session.lastKnown.repos.filter(opensAnyBranch);
-  if (repos.length === 0) return [];
+  if (repos.length === 0) return { atStart: Promise.resolve([]), later: Promise.resolve([]) };
+  const asked = askForges(session, repos);
+  const byNote = async (repo: SessionRepo): Promise<string[] | undefined> => {
+    const ref = repo.relayed ? undefined : notedRef(repo);
+    return ref ? describe(session, repo, async (grant) => linesOn(grant, [ref])) : undefined;
+  };
+  const atStart = mapLimited(repos, PARALLEL_LOOKS, byNote).then(
+    (noted) => (noted.every((lines) => lines !== undefined) ? noted.flat() : asked),
+    () => asked,
+  );
+  const later = Promise.all([atStart, asked]).then(([said, lines]) => lines.filter((line) => !said.includes(line)));
+  return { atStart, later };
+}
+
+async function askForges(session: GatewaySession, repos: readonly SessionRepo[]): Promise<string[]> {
   const signal = AbortSignal.timeout(PATIENCE_MS);
   const late = sleep(PATIENCE_MS, undefined, { ref: false });
   const lines = await mapLimited(repos, PARALLEL_LOOKS, async (repo) => {
-    const looking = (repo.relayed && session.source.openDefaults?.(repo)) || describe(session, repo, signal);
+    const looking =
+      (repo.relayed && session.source.openDefaults?.(repo)) ||
+      describe(session, repo, (grant) => openDefaultsOf(grant, signal));
     const known = await Promise.race([looking.catch(() => undefined), late]);
     return known ?? `${repo.repo_full_name}: a push to the default branch lands, unless a rule stops it. ${ADVICE}`;
   });
   return lines.flat();
 }
 
-async function describe(session: GatewaySession, repo: SessionRepo, signal: AbortSignal): Promise<string[]> {
+async function describe(
+  session: GatewaySession,
+  repo: SessionRepo,
+  linesOf: (grant: Grant) => Promise<string[]>,
+): Promise<string[]> {
   const remote = parseRemote(cloneUrl(repo));
-  if (!remote) return [];
-  return openDefaultsOf((await grantFor(session, remote, undefined)).grant, signal);
+  return remote ? linesOf((await grantFor(session, remote, undefined)).grant) : [];
 }
 
 export async function openDefaultsOf(grant: Grant, signal: AbortSignal): Promise<string[]> {
-  const defaultRefs = await readDefaultRefs(grant.upstream, signal);
+  return linesOn(grant, await readDefaultRefs(grant.upstream, signal));
+}
+
+function linesOn(grant: Grant, defaultRefs: string[]): string[] {
   return defaultRefs.flatMap((ref) => {
     const push = { updates: [{ ref, oldId: '', newId: '' }], options: [], defaultRefs };
     if (verdictOnPush({ ...grant, push }).effect !== 'allow') return [];

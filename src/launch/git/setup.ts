@@ -1,8 +1,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { HELPER_HEADER } from '../../gateway/gateway.ts';
 import { type ConfigEntry, configParameters, renderConfig } from '../../git/config.ts';
 import { readHandedConfig } from '../../git/user-config.ts';
+import { HELPER_HEADER } from '../../helper/protocol.ts';
 import { SESSION_ENDED, writeSessionFile } from '../../helper/session-file.ts';
 import { gatewayUrl, rewriteRules } from '../../sidecar/gateway-urls.ts';
 import type { Sidecar } from '../../sidecar/server.ts';
