@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { readdirSync, statSync } from 'node:fs';
-import Database from 'libsql';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { query } from '../support/database.ts';
 import { commit, setUpExample, TOKEN } from '../support/forge.js';
 import { rawRequest, serve } from '../support/http.js';
 import { filesHolding, until, World } from '../support/world.js';
@@ -49,9 +49,8 @@ describe('its life', () => {
   test('a database from a newer version is refused', async () => {
     const world = newWorld();
     await world.must('x1 emulator start; x1 emulator stop');
-    const db = new Database(world.path('state/emulator/x1.db'));
-    db.exec('insert into schema_versions values (999)');
-    db.close();
+    // This waits for the lock that the stopped emulator takes once more as its process ends.
+    await query(world, 'insert into schema_versions values (999)');
     expect(await world.x1('agent list')).toMatchObject({ code: 1, stderr: expect.stringContaining('Upgrade x1') });
   });
 
