@@ -17,6 +17,8 @@ const suites = {
     // The product runs in processes of its own, so a new worker for each file would only cost time.
     isolate: false,
   },
+  // Part of `npm test` too. These need no build.
+  unit: { ...everyday, include: ['test/**/*.unit.test.ts'], isolate: false },
   system: { ...everyday, include: ['test/**/*.system.test.ts'] },
   docs: { include: ['test/docs/*.docs.ts'], testTimeout: 120_000, hookTimeout: 60_000, maxConcurrency: 3 },
   // Started by scripts/test-agents.js, which installs the agents and takes the network away.
