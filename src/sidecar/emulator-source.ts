@@ -107,8 +107,10 @@ export class EmulatorSource implements SidecarSource {
     const reply = await this.api
       .get(path, z.object({ network: z.optional(forgeNetworkSchema) }))
       .catch((error: unknown) => {
-        // An older emulator has no such route. A forge that has lost its last attachment still serves its public repos.
-        if (!(error instanceof X1Error && (error.status === 404 || error.code === 'repo_not_attached'))) throw error;
+        // An older emulator has no such route, and so asks for a user's token. A forge that has lost its last
+        // attachment still serves its public repos.
+        const isAbsent = ['unauthenticated', 'repo_not_attached'].includes(codeOf(error) ?? '');
+        if (!isAbsent && !(error instanceof X1Error && error.status === 404)) throw error;
       });
     return reply?.network;
   }

@@ -81,6 +81,13 @@ test('a sidecar follows an older emulator, which sends the repos each time', asy
   }
 });
 
+test("an older emulator, which takes an unknown route for a user's, has no network settings", async () => {
+  const answering = (error) => world.use(serve((_, response) => reply(response, 401, { error })));
+  const ask = async (error) => newSource((await answering(error)).url).forgeNetwork({ installation_id: 2 });
+  expect(await ask('unauthenticated')).toBeUndefined();
+  await expect(ask('unauthorized')).rejects.toThrow('unauthorized');
+});
+
 test('repos that are left out under an unknown version are an error', async () => {
   const state = { ...(await ask()), repos: undefined, repos_version: 'unknown' };
   const odd = await world.use(serve((_, response) => reply(response, 200, state)));
