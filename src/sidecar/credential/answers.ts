@@ -1,5 +1,5 @@
 import type { SessionState } from '../../api/schemas.ts';
-import { forgesOf, hasRepos, onForges, perList, type SomeRepos } from '../../gateway/session/repo-index.ts';
+import { forgesOf, hasRepos, onForges, perList, type Repos, type SomeRepos } from '../../gateway/session/repo-index.ts';
 import { isOnHost, parseRemote, type Remote } from '../../git/remote.ts';
 import type { Credential, CredentialRequest } from '../../helper/protocol.ts';
 import { pickLimits } from '../../policy/limits.ts';
@@ -13,6 +13,8 @@ import { forgeTokenFor } from '../token-mode.ts';
 export class CredentialDesk {
   private readonly session: Session;
   private readonly port: () => number;
+  /** The last question that got the key, which git is likely to ask again, and the repos as they were then. */
+  private granted: { question: string; repos: Repos } | undefined;
 
   constructor(session: Session, port: () => number) {
     this.session = session;
@@ -25,9 +27,12 @@ export class CredentialDesk {
       return forgeTokenFor(session, reposAskedFor(session, await session.current(), request));
     const key = { username: 'x1', password: session.key };
     if (request.host === undefined || this.isGateway(request.host)) return key;
+    const question = JSON.stringify([request.protocol, request.host, request.path]);
+    if (this.granted?.question === question && this.granted.repos === session.lastKnown.repos) return key;
     // The key gives nothing by itself, so it can be handed out on old knowledge. A refusal cannot.
     try {
       reposAskedFor(session, session.lastKnown, request);
+      this.granted = { question, repos: session.lastKnown.repos };
     } catch {
       reposAskedFor(session, await session.current(), request);
     }

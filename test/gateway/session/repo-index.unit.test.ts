@@ -26,6 +26,18 @@ test('a repo is found by any spelling, on its own forge, and the older of two re
   expect(attachedRepo({ repos: [repoAt('https://host.test', 'other'), repos[0], repos[1]] }, remote)).toBe(repos[0]);
 });
 
+test('a question that got the key is judged again once the repos have changed', async () => {
+  let repos = [repoAt('https://one.test', 'acme/app')];
+  const session = await Session.open({ state: async () => ({ repos, agent_slug: 'a' }) }, 'gateway');
+  const desk = new CredentialDesk(session, () => 1);
+  const ask = (path) => desk.answer({ protocol: 'https', host: 'one.test', path });
+  for (const _ of [1, 2]) expect((await ask('acme/app')).password).toBe(session.key);
+  await expect(ask('acme/other')).rejects.toThrow('not attached');
+  repos = [repoAt('https://one.test', 'acme/other')];
+  await session.current();
+  await expect(ask('acme/app')).rejects.toThrow('not attached');
+});
+
 test('after the first, requests read as much of 1,000 repos as of ten', async () => {
   async function readsWith(size) {
     let reads = 0;
