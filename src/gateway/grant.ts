@@ -94,7 +94,8 @@ export class PushRefused extends X1Error {
 }
 
 /** Whether each push is held, and compared with what the forge has. */
-export const inspectsPushes = ({ rules, access }: Grant): boolean => rules.limitsWrites || access.scanSecrets === true;
+export const inspectsPushes = ({ rules, access }: Pick<Grant, 'rules' | 'access'>): boolean =>
+  rules.limitsWrites || access.scanSecrets === true;
 
 /**
  * Records a refusal and returns the error to throw. It stands even when it cannot be recorded. `refs` are

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { SessionRepo } from '../api/schemas.ts';
 import { discardIfDamaged, holdsTips } from '../gateway/cache/damage.ts';
-import type { Grant } from '../gateway/grant.ts';
+import { type Grant, inspectsPushes } from '../gateway/grant.ts';
 import { hasAnyView } from '../gateway/view/issued.ts';
 import { currentSight } from '../gateway/view/view.ts';
 import { accessOf } from '../policy/access.ts';
@@ -41,8 +41,10 @@ export async function warmUp(sidecar: Sidecar, mounts: readonly Mount[], signal:
 function holdsPushes({ repo, checkout, remoteName = 'origin' }: Mount, governance: Governance | undefined): boolean {
   const access = accessOf(repo);
   const standing = { repo: repo.repo_full_name, access, rules: new PathRules(access.paths), governance };
-  if (standing.rules.limitsWrites || access.scanSecrets || access.requireApproval || policyNeedsObjects(governance))
-    return true;
+  if (inspectsPushes(standing)) return true;
+  // Only then does the emulator look at the forge before it has the push.
+  if (repo.relayed) return false;
+  if (access.requireApproval || policyNeedsObjects(governance)) return true;
   if (pushRules(governance).some(({ effect }) => effect !== 'deny')) return true;
   if (hasAnyView(standing)) return true;
   // So is a push to a default branch that is open. The checkout's word on which that is will do for a guess.

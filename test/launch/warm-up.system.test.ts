@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { cacheWorld } from '../support/cache.js';
 import { commit } from '../support/forge.js';
+import { machineOf } from '../support/team.js';
 import { until } from '../support/world.js';
 
 const { world, forge, newRepo, stores } = await cacheWorld();
@@ -54,6 +55,16 @@ test.each(['--allow-push', '--allow-push --allow-branch agent/*', '--read-only-p
     expect(repo.mirror()).toBe('');
   },
 );
+
+test("a member's mirror is made at the emulator, and not on their machine", async () => {
+  const repo = await newRepo('--allow-push --read-only-path docs');
+  const mia = await machineOf(world, 'mia');
+  const session = await mia.session(`--agent ${repo.agent} --dir ws`);
+  await until(() => isMirrored(repo), 'the mirror');
+  await session.must(`cd ${repo.agent}; ${push}`);
+  await session.end();
+  expect(await mia.json('cache list')).toEqual([]);
+});
 
 test('a workspace that is kept has its view built again', async () => {
   const repo = await newRepo('--allow-push --deny-path secret');
