@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-const { load, loadCommand } = require('./bundle.js');
+const { commandIds, load, loadCommand } = require('./bundle.js');
 
-load('main').main({ root: require('node:path').dirname(__dirname), loadCommand });
+load('main').main({ root: require('node:path').dirname(__dirname), commandIds, loadCommand });

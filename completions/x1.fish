@@ -9,9 +9,9 @@ set -g __x1_commands \
     'x1 acl set' \
     'x1 acl show' \
     'x1 agent' \
-    'x1 agent create' \
-    'x1 agent delete' \
+    'x1 agent add' \
     'x1 agent list' \
+    'x1 agent remove' \
     'x1 approval' \
     'x1 approval approve' \
     'x1 approval deny' \
@@ -34,6 +34,9 @@ set -g __x1_commands \
     'x1 auth logout' \
     'x1 auth status' \
     'x1 auth unlink' \
+    'x1 cache' \
+    'x1 cache list' \
+    'x1 cache prune' \
     'x1 credential' \
     'x1 credential erase' \
     'x1 credential get' \
@@ -61,9 +64,9 @@ set -g __x1_commands \
     'x1 grant list' \
     'x1 grant revoke' \
     'x1 identity' \
-    'x1 identity clear' \
     'x1 identity discover' \
     'x1 identity env' \
+    'x1 identity remove' \
     'x1 identity set' \
     'x1 identity show' \
     'x1 limits' \
@@ -87,7 +90,7 @@ set -g __x1_commands \
     'x1 pr create' \
     'x1 pr list' \
     'x1 pr merge' \
-    'x1 pr view' \
+    'x1 pr show' \
     'x1 profile' \
     'x1 profile list' \
     'x1 profile remove' \
@@ -100,15 +103,15 @@ set -g __x1_commands \
     'x1 provider remove' \
     'x1 provider serve' \
     'x1 repo' \
-    'x1 repo create' \
-    'x1 repo delete' \
+    'x1 repo add' \
     'x1 repo list' \
+    'x1 repo remove' \
     'x1 repo show' \
     'x1 run' \
     'x1 secret' \
-    'x1 secret delete' \
     'x1 secret list' \
     'x1 secret rekey' \
+    'x1 secret remove' \
     'x1 secret rotate' \
     'x1 secret set' \
     'x1 session' \
@@ -128,7 +131,7 @@ set -g __x1_commands \
     'x1 ssh authorized-keys' \
     'x1 ssh serve' \
     'x1 token' \
-    'x1 token create' \
+    'x1 token add' \
     'x1 token list' \
     'x1 token revoke' \
     'x1 user' \
@@ -172,11 +175,12 @@ end
 complete -c x1 -f
 complete -c x1 -n 'contains -- -- (commandline -opc)' -a '(__x1_after_dashes)'
 complete -c x1 -n '__x1_at x1' -a acl -d 'Choose what each user may read and write in a hosted repo'
-complete -c x1 -n '__x1_at x1' -a agent -d 'Create, list and delete agents'
+complete -c x1 -n '__x1_at x1' -a agent -d 'Add, list and remove agents'
 complete -c x1 -n '__x1_at x1' -a approval -d 'Answer what sessions ask to do'
 complete -c x1 -n '__x1_at x1' -a attachment -d 'Choose the repos an agent may use, and what it may do with each'
 complete -c x1 -n '__x1_at x1' -a audit -d 'Read and verify the audit log'
 complete -c x1 -n '__x1_at x1' -a auth -d 'Sign in to an x1agent deployment'
+complete -c x1 -n '__x1_at x1' -a cache -d 'See and free the disk space of cached repos'
 complete -c x1 -n '__x1_at x1' -a credential -d 'Answer git\'s credential requests'
 complete -c x1 -n '__x1_at x1' -a demo -d 'Take a short tour: one push lands and two are refused'
 complete -c x1 -n '__x1_at x1' -a doctor -d 'Check git, the helper, the API, the keychain, the sidecar, your identity, the remote and stored limits'
@@ -232,18 +236,18 @@ complete -c x1 -n '__x1_at x1 acl set' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 acl show' -l repo -x -d 'The hosted repo; needed when there are several'
 complete -c x1 -n '__x1_at x1 acl show' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 acl show' -s h -l help -d 'Show help'
-complete -c x1 -n '__x1_at x1 agent' -a create -d 'Create an agent'
-complete -c x1 -n '__x1_at x1 agent' -a delete -d 'Delete an agent and its attachments'
+complete -c x1 -n '__x1_at x1 agent' -a add -d 'Add an agent'
 complete -c x1 -n '__x1_at x1 agent' -a list -d 'List the agents'
+complete -c x1 -n '__x1_at x1 agent' -a remove -d 'Remove an agent and its attachments'
 complete -c x1 -n '__x1_at x1 agent' -s h -l help -d 'Show help'
-complete -c x1 -n '__x1_at x1 agent create' -l name -x -d 'Its display name; by default the slug'
-complete -c x1 -n '__x1_at x1 agent create' -l runtime -x -a 'claude_code codex' -d 'What x1agent runs in its sessions'
-complete -c x1 -n '__x1_at x1 agent create' -l json -d 'Print the result as JSON'
-complete -c x1 -n '__x1_at x1 agent create' -s h -l help -d 'Show help'
-complete -c x1 -n '__x1_at x1 agent delete' -l json -d 'Print the result as JSON'
-complete -c x1 -n '__x1_at x1 agent delete' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 agent add' -l name -x -d 'Its display name; by default the slug'
+complete -c x1 -n '__x1_at x1 agent add' -l runtime -x -a 'claude_code codex' -d 'What x1agent runs in its sessions'
+complete -c x1 -n '__x1_at x1 agent add' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 agent add' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 agent list' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 agent list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 agent remove' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 agent remove' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 approval' -a approve -d 'Allow exactly what was asked, once'
 complete -c x1 -n '__x1_at x1 approval' -a deny -d 'Refuse a request'
 complete -c x1 -n '__x1_at x1 approval' -a list -d 'List what is waiting for approval'
@@ -373,6 +377,14 @@ complete -c x1 -n '__x1_at x1 auth status' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 auth unlink' -l forge -x -d 'The forge; needed when there are several'
 complete -c x1 -n '__x1_at x1 auth unlink' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 auth unlink' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 cache' -a list -d 'List the mirrors and views that this machine has cached'
+complete -c x1 -n '__x1_at x1 cache' -a prune -d 'Remove cached mirrors and views'
+complete -c x1 -n '__x1_at x1 cache' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 cache list' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 cache list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 cache prune' -l all -d 'Remove those of every repo'
+complete -c x1 -n '__x1_at x1 cache prune' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 cache prune' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 credential' -a erase -d 'Tell the sidecar that a credential was rejected'
 complete -c x1 -n '__x1_at x1 credential' -a get -d 'Answer git\'s request for a credential'
 complete -c x1 -n '__x1_at x1 credential' -a store -d 'Do nothing: x1 never stores what git hands back'
@@ -483,14 +495,12 @@ complete -c x1 -n '__x1_at x1 grant list' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 grant list' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 grant revoke' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 grant revoke' -s h -l help -d 'Show help'
-complete -c x1 -n '__x1_at x1 identity' -a clear -d 'Go back to committing as x1agent[bot]'
 complete -c x1 -n '__x1_at x1 identity' -a discover -d 'Pick your commit identity from your GitHub account'
 complete -c x1 -n '__x1_at x1 identity' -a env -d 'Print your identity as git\'s author and committer variables'
+complete -c x1 -n '__x1_at x1 identity' -a remove -d 'Go back to committing as x1agent[bot]'
 complete -c x1 -n '__x1_at x1 identity' -a set -d 'Set the name and email on your sessions\' commits'
 complete -c x1 -n '__x1_at x1 identity' -a show -d 'Show who your sessions commit as, and who git would commit as here'
 complete -c x1 -n '__x1_at x1 identity' -s h -l help -d 'Show help'
-complete -c x1 -n '__x1_at x1 identity clear' -l json -d 'Print the result as JSON'
-complete -c x1 -n '__x1_at x1 identity clear' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 identity discover' -l noreply -d 'Take the noreply address without asking'
 complete -c x1 -n '__x1_at x1 identity discover' -l name -x -d 'Your name; by default the one on your profile'
 complete -c x1 -n '__x1_at x1 identity discover' -l git -x -a 'local global' -d 'Also write user.name and user.email to this repo\'s git config, or to your global one'
@@ -501,6 +511,8 @@ complete -c x1 -n '__x1_at x1 identity discover' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 identity env' -l shell -x -a 'bash zsh fish powershell dotenv' -d 'The syntax to print'
 complete -c x1 -n '__x1_at x1 identity env' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 identity env' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 identity remove' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 identity remove' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 identity set' -l name -x -d 'Your name'
 complete -c x1 -n '__x1_at x1 identity set' -l email -x -d 'Your email address'
 complete -c x1 -n '__x1_at x1 identity set' -l github -x -d 'Take this GitHub user\'s name and noreply address'
@@ -598,7 +610,7 @@ complete -c x1 -n '__x1_at x1 policy remove' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 pr' -a create -d 'Open a pull request for a branch that the session may push'
 complete -c x1 -n '__x1_at x1 pr' -a list -d 'List pull requests'
 complete -c x1 -n '__x1_at x1 pr' -a merge -d 'Merge a pull request'
-complete -c x1 -n '__x1_at x1 pr' -a view -d 'Show a pull request'
+complete -c x1 -n '__x1_at x1 pr' -a show -d 'Show a pull request'
 complete -c x1 -n '__x1_at x1 pr' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 pr create' -s t -l title -x -d 'By default the subject of the branch\'s last commit'
 complete -c x1 -n '__x1_at x1 pr create' -s b -l body -x -d 'The description'
@@ -620,9 +632,9 @@ complete -c x1 -n '__x1_at x1 pr merge' -l repo -x -d 'The repo; by default the 
 complete -c x1 -n '__x1_at x1 pr merge' -l wait -x -d 'How long to wait for an approval'
 complete -c x1 -n '__x1_at x1 pr merge' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 pr merge' -s h -l help -d 'Show help'
-complete -c x1 -n '__x1_at x1 pr view' -l repo -x -d 'The repo; by default the origin of the checkout that you stand in'
-complete -c x1 -n '__x1_at x1 pr view' -l json -d 'Print the result as JSON'
-complete -c x1 -n '__x1_at x1 pr view' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 pr show' -l repo -x -d 'The repo; by default the origin of the checkout that you stand in'
+complete -c x1 -n '__x1_at x1 pr show' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 pr show' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 profile' -a list -d 'List the profiles'
 complete -c x1 -n '__x1_at x1 profile' -a remove -d 'Delete a profile and its token'
 complete -c x1 -n '__x1_at x1 profile' -a use -d 'Choose the server that commands use'
@@ -656,22 +668,22 @@ complete -c x1 -n '__x1_at x1 provider remove' -l json -d 'Print the result as J
 complete -c x1 -n '__x1_at x1 provider remove' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 provider serve' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 provider serve' -a 'calendar email files messaging'
-complete -c x1 -n '__x1_at x1 repo' -a create -d 'Host a new repository in the emulator'
-complete -c x1 -n '__x1_at x1 repo' -a delete -d 'Stop hosting a repository, and delete its ACLs and tokens'
+complete -c x1 -n '__x1_at x1 repo' -a add -d 'Host a new repository in the emulator'
 complete -c x1 -n '__x1_at x1 repo' -a list -d 'List the repositories that the emulator hosts'
+complete -c x1 -n '__x1_at x1 repo' -a remove -d 'Stop hosting a repository, and delete its ACLs and tokens'
 complete -c x1 -n '__x1_at x1 repo' -a show -d 'Show a hosted repository'
 complete -c x1 -n '__x1_at x1 repo' -s h -l help -d 'Show help'
-complete -c x1 -n '__x1_at x1 repo create' -l from -r -F -d 'Start with this local repository\'s branches and tags'
-complete -c x1 -n '__x1_at x1 repo create' -l path -r -F -d 'Serve the bare repository at this absolute path on the server, or create one there'
-complete -c x1 -n '__x1_at x1 repo create' -l default-branch -x -d 'By default the current branch of --from, or main'
-complete -c x1 -n '__x1_at x1 repo create' -l description -x -d 'What it is for'
-complete -c x1 -n '__x1_at x1 repo create' -l json -d 'Print the result as JSON'
-complete -c x1 -n '__x1_at x1 repo create' -s h -l help -d 'Show help'
-complete -c x1 -n '__x1_at x1 repo delete' -l purge -d 'Delete its git data too, unless it was created with --path'
-complete -c x1 -n '__x1_at x1 repo delete' -l json -d 'Print the result as JSON'
-complete -c x1 -n '__x1_at x1 repo delete' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 repo add' -l from -r -F -d 'Start with this local repository\'s branches and tags'
+complete -c x1 -n '__x1_at x1 repo add' -l path -r -F -d 'Serve the bare repository at this absolute path on the server, or create one there'
+complete -c x1 -n '__x1_at x1 repo add' -l default-branch -x -d 'By default the current branch of --from, or main'
+complete -c x1 -n '__x1_at x1 repo add' -l description -x -d 'What it is for'
+complete -c x1 -n '__x1_at x1 repo add' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 repo add' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 repo list' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 repo list' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 repo remove' -l purge -d 'Delete its git data too, unless it was added with --path'
+complete -c x1 -n '__x1_at x1 repo remove' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 repo remove' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 repo show' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 repo show' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 run' -l agent -x -d 'Use this agent\'s attachments'
@@ -711,22 +723,22 @@ complete -c x1 -n '__x1_at x1 run' -l allow-read -r -F -d 'A hidden path that th
 complete -c x1 -n '__x1_at x1 run' -l allow-write -r -F -d 'Another path that the sandbox may write; repeatable'
 complete -c x1 -n '__x1_at x1 run' -l allow-host -x -d 'A host that the sandbox may reach: NAME, *.NAME or NAME:PORT; repeatable'
 complete -c x1 -n '__x1_at x1 run' -s h -l help -d 'Show help'
-complete -c x1 -n '__x1_at x1 secret' -a delete -d 'Delete a secret with all its versions'
 complete -c x1 -n '__x1_at x1 secret' -a list -d 'List the secrets, without their values'
 complete -c x1 -n '__x1_at x1 secret' -a rekey -d 'Encrypt every secret with the first key of the keyring'
+complete -c x1 -n '__x1_at x1 secret' -a remove -d 'Remove a secret with all its versions'
 complete -c x1 -n '__x1_at x1 secret' -a rotate -d 'Give a secret a new value'
 complete -c x1 -n '__x1_at x1 secret' -a set -d 'Store a secret'
 complete -c x1 -n '__x1_at x1 secret' -s h -l help -d 'Show help'
-complete -c x1 -n '__x1_at x1 secret delete' -l project -x -d 'Only for this project'
-complete -c x1 -n '__x1_at x1 secret delete' -l environment -x -d 'Only for dev, staging or production'
-complete -c x1 -n '__x1_at x1 secret delete' -l json -d 'Print the result as JSON'
-complete -c x1 -n '__x1_at x1 secret delete' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 secret list' -l project -x -d 'Only for this project'
 complete -c x1 -n '__x1_at x1 secret list' -l environment -x -d 'Only for dev, staging or production'
 complete -c x1 -n '__x1_at x1 secret list' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 secret list' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 secret rekey' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 secret rekey' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 secret remove' -l project -x -d 'Only for this project'
+complete -c x1 -n '__x1_at x1 secret remove' -l environment -x -d 'Only for dev, staging or production'
+complete -c x1 -n '__x1_at x1 secret remove' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 secret remove' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 secret rotate' -l project -x -d 'Only for this project'
 complete -c x1 -n '__x1_at x1 secret rotate' -l environment -x -d 'Only for dev, staging or production'
 complete -c x1 -n '__x1_at x1 secret rotate' -l json -d 'Print the result as JSON'
@@ -825,21 +837,21 @@ complete -c x1 -n '__x1_at x1 ssh' -a serve -d 'Serve one git fetch or push as a
 complete -c x1 -n '__x1_at x1 ssh' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 ssh authorized-keys' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 ssh serve' -s h -l help -d 'Show help'
-complete -c x1 -n '__x1_at x1 token' -a create -d 'Mint a token for a hosted repo'
+complete -c x1 -n '__x1_at x1 token' -a add -d 'Mint a token for a hosted repo'
 complete -c x1 -n '__x1_at x1 token' -a list -d 'List active tokens; only an admin sees those of others'
 complete -c x1 -n '__x1_at x1 token' -a revoke -d 'Revoke a token, and whatever was made with it'
 complete -c x1 -n '__x1_at x1 token' -s h -l help -d 'Show help'
-complete -c x1 -n '__x1_at x1 token create' -l user -x -d 'Whose token it is; by default yours'
-complete -c x1 -n '__x1_at x1 token create' -l repo -x -d 'The hosted repo; needed when there are several'
-complete -c x1 -n '__x1_at x1 token create' -l preset -x -a 'agent supervisor auditor ci service' -d 'Start from a usual role; other flags replace its values'
-complete -c x1 -n '__x1_at x1 token create' -l read-path -x -d 'Paths that can be seen'
-complete -c x1 -n '__x1_at x1 token create' -l write-path -x -d 'Paths that can be changed'
-complete -c x1 -n '__x1_at x1 token create' -l deny-path -x -d 'Paths to hide; this beats --read-path and --write-path'
-complete -c x1 -n '__x1_at x1 token create' -l scope -x -d 'git:read, or git:read,git:write'
-complete -c x1 -n '__x1_at x1 token create' -l ttl -x -d 'How long it lives, such as 1h or 7d; by default a day'
-complete -c x1 -n '__x1_at x1 token create' -l label -x -d 'What it is for'
-complete -c x1 -n '__x1_at x1 token create' -l json -d 'Print the result as JSON'
-complete -c x1 -n '__x1_at x1 token create' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 token add' -l user -x -d 'Whose token it is; by default yours'
+complete -c x1 -n '__x1_at x1 token add' -l repo -x -d 'The hosted repo; needed when there are several'
+complete -c x1 -n '__x1_at x1 token add' -l preset -x -a 'agent supervisor auditor ci service' -d 'Start from a usual role; other flags replace its values'
+complete -c x1 -n '__x1_at x1 token add' -l read-path -x -d 'Paths that can be seen'
+complete -c x1 -n '__x1_at x1 token add' -l write-path -x -d 'Paths that can be changed'
+complete -c x1 -n '__x1_at x1 token add' -l deny-path -x -d 'Paths to hide; this beats --read-path and --write-path'
+complete -c x1 -n '__x1_at x1 token add' -l scope -x -d 'git:read, or git:read,git:write'
+complete -c x1 -n '__x1_at x1 token add' -l ttl -x -d 'How long it lives, such as 1h or 7d; by default a day'
+complete -c x1 -n '__x1_at x1 token add' -l label -x -d 'What it is for'
+complete -c x1 -n '__x1_at x1 token add' -l json -d 'Print the result as JSON'
+complete -c x1 -n '__x1_at x1 token add' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 token list' -l user -x -d 'Only this user\'s'
 complete -c x1 -n '__x1_at x1 token list' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 token list' -s h -l help -d 'Show help'

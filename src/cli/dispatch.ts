@@ -2,11 +2,20 @@
 // mistakes go to oclif's own dispatch, which first reads its config and the manifest of all commands.
 import { type Command, type Config, run } from '@oclif/core';
 import { splitCommand } from './session/command-line.ts';
+import { readName } from './words/aliases.ts';
 
 export interface Program {
   root: string;
+  commandIds: readonly string[];
   /** The command with that id, such as `attachment:list`. */
   loadCommand(id: string): Command.Class | undefined;
+}
+
+/** The line with its command under the main name, so that nothing further on needs to know an alias. */
+export function inMainWords({ commandIds }: Program, words: string[]): string[] {
+  if (words[0] === 'version') return ['--version', ...words.slice(1)];
+  const { id, rest } = readName(commandIds, words[0] === 'help' ? [...words.slice(1), '--help'] : words);
+  return id ? [...id.split(':'), ...rest] : rest;
 }
 
 export async function dispatch(program: Program, words: string[]): Promise<void> {
@@ -18,7 +27,6 @@ export async function dispatch(program: Program, words: string[]): Promise<void>
 
 function inStandardForm({ loadCommand }: Program, words: string[]): string[] {
   const [first, ...rest] = words;
-  if (first === 'help') return [...rest, '--help'];
   if (first !== 'run' || rest.includes('--')) return words;
   // Without a `--`, the command's name would be read as part of x1's, and its `--help` as x1's own.
   const { own, command } = splitCommand(rest, loadCommand('run')?.flags ?? {});

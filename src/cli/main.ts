@@ -1,14 +1,17 @@
 import { type Interfaces, Plugin, settings } from '@oclif/core';
 import { restoreSession } from '../helper/session-file.ts';
 import { messageOf } from '../support/errors.ts';
-import { dispatch, type Program } from './dispatch.ts';
+import { dispatch, inMainWords, type Program } from './dispatch.ts';
 import { reportFailure } from './failure.ts';
 import { isClosedPipe, surviveClosedPipes } from './pipes.ts';
+import { aliasesOf } from './words/aliases.ts';
 
 export async function main(program: Program): Promise<void> {
   settings.enableAutoTranspile = false;
   surviveClosedPipes();
-  const argv = process.argv.slice(2);
+  const argv = inMainWords(program, process.argv.slice(2));
+  // A session records its command line from here.
+  process.argv = [...process.argv.slice(0, 2), ...argv];
   try {
     restoreSession(process.env);
     if (argv[0] === 'run' && argv.includes('--')) await checkPatternFlags(argv.slice(1));
@@ -31,5 +34,7 @@ export async function createManifest(root: string): Promise<Interfaces.Manifest>
   settings.enableAutoTranspile = false;
   const plugin = new Plugin({ root, ignoreManifest: true, errorOnManifestCreate: true, respectNoCacheDefault: true });
   await plugin.load();
+  const { commands } = plugin.manifest;
+  for (const [id, command] of Object.entries(commands)) command.hiddenAliases = aliasesOf(Object.keys(commands), id);
   return plugin.manifest;
 }

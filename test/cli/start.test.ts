@@ -31,8 +31,9 @@ test.each([
   ['agent list extra', 2, 'there is no command "agent list extra"', true],
   ['agent list --json -h', 0, 'USAGE', true],
   ['help run', 0, 'USAGE', true],
-  ['agent', 0, 'agent create', true],
-  ['agent:list', 0, 'builder', true],
+  ['agent', 0, 'agent add', true],
+  ['agent:list', 0, 'builder', false],
+  ['agents ls', 0, 'builder', false],
   ['constructor', 2, 'there is no command "constructor"', true],
 ])("x1 %s exits %i with '%s'; oclif's config is read: %s", async (line, code, text, isRead) => {
   const start = await observe(world, line);

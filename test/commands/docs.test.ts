@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { readName } from '../../src/cli/words/aliases.ts';
 import { blocksOf, fencesOf, pages, textOf } from '../docs/pages.js';
 import { root } from '../support/world.js';
 
@@ -15,7 +16,7 @@ test('every command in the docs exists with its flags, and every link leads to a
       .replace(/ +# .*/g, '');
     for (const [, call] of lines.matchAll(/(?:^|[ (])x1 ((?:(?! -- )[^)\n])*)/gm)) {
       const words = call.split(/\s+/);
-      const command = [3, 2, 1].map((count) => commands[words.slice(0, count).join(':')]).find(Boolean);
+      const command = commands[readName(Object.keys(commands), words).id];
       const flags = words.filter((word) => word.startsWith('--')).map((word) => word.slice(2));
       const unknown = flags.filter(
         (flag) => !command?.flags[flag] && !command?.flags[flag.replace(/^no-/, '')]?.allowNo,

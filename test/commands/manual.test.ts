@@ -77,7 +77,7 @@ for (const [shell, driver] of Object.entries(drivers)) {
       ['x1 deep er set --mode o', ['off', 'on']],
       ['x1 deep er set --mode=of', ['off']],
       ['x1 deep er set -m on my', ['my-file', 'my-folder']],
-      ['x1 repo create acme/app --from my', ['my-file', 'my-folder']],
+      ['x1 repo add acme/app --from my', ['my-file', 'my-folder']],
       ['x1 run --dir my', ['my-folder']],
       ['x1 run --agent my', []],
       ['x1 run -- mkfif', ['mkfifo']],

@@ -5,12 +5,12 @@ import { connect } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
 import { say } from '../../cli/output.ts';
 
-export default class RepoCreate extends BaseCommand {
+export default class RepoAdd extends BaseCommand {
   static override summary = 'Host a new repository in the emulator';
   static override examples = [
-    'x1 repo create acme/app',
-    'x1 repo create acme/app --from ~/src/app',
-    'x1 repo create workspace --path /srv/git/workspace.git',
+    'x1 repo add acme/app',
+    'x1 repo add acme/app --from ~/src/app',
+    'x1 repo add workspace --path /srv/git/workspace.git',
   ];
   static override args = { repo: requiredArg('NAME or OWNER/NAME') };
   static override flags = {
@@ -29,7 +29,7 @@ export default class RepoCreate extends BaseCommand {
   };
 
   async run(): Promise<void> {
-    const { args, flags } = await this.parse(RepoCreate);
+    const { args, flags } = await this.parse(RepoAdd);
     const { from, path, description } = flags;
     const repo = await createHostedRepo(await connect(this.installation), {
       name: args.repo,

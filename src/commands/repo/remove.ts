@@ -5,17 +5,17 @@ import { connectToRepos } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
 import { say } from '../../cli/output.ts';
 
-export default class RepoDelete extends BaseCommand {
+export default class RepoRemove extends BaseCommand {
   static override summary = 'Stop hosting a repository, and delete its ACLs and tokens';
-  static override examples = ['x1 repo delete acme/app', 'x1 repo delete acme/app --purge'];
+  static override examples = ['x1 repo remove acme/app', 'x1 repo remove acme/app --purge'];
   static override args = { repo: requiredArg('The repo') };
   static override flags = {
-    purge: Flags.boolean({ summary: 'Delete its git data too, unless it was created with --path' }),
+    purge: Flags.boolean({ summary: 'Delete its git data too, unless it was added with --path' }),
     ...jsonFlag,
   };
 
   async run(): Promise<void> {
-    const { args, flags } = await this.parse(RepoDelete);
+    const { args, flags } = await this.parse(RepoRemove);
     const repo = await deleteHostedRepo(await connectToRepos(this.installation), args.repo, flags.purge);
     this.report(flags, repo, () =>
       say(`Deleted ${repo.name}${flags.purge ? '' : ". Its git data stays on the server's disk."}`),

@@ -5,14 +5,14 @@ import { say } from '../../cli/output.ts';
 import { nameArg, scopeFlags } from '../../cli/secret-input.ts';
 import { describeSecret, parseSecretAddress } from '../../policy/secret-name.ts';
 
-export default class SecretDelete extends BaseCommand {
-  static override summary = 'Delete a secret with all its versions';
-  static override examples = ['x1 secret delete NPM_TOKEN --environment dev'];
+export default class SecretRemove extends BaseCommand {
+  static override summary = 'Remove a secret with all its versions';
+  static override examples = ['x1 secret remove NPM_TOKEN --environment dev'];
   static override args = { name: nameArg };
   static override flags = { ...scopeFlags, ...jsonFlag };
 
   async run(): Promise<void> {
-    const { args, flags } = await this.parse(SecretDelete);
+    const { args, flags } = await this.parse(SecretRemove);
     const address = parseSecretAddress(args.name, flags);
     await removeSecret(await connect(this.installation), address);
     this.report(flags, { deleted: address.name }, () => say(`Deleted ${describeSecret(address)}.`));

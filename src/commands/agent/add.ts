@@ -5,9 +5,9 @@ import { connect } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
 import { say } from '../../cli/output.ts';
 
-export default class AgentCreate extends BaseCommand {
-  static override summary = 'Create an agent';
-  static override examples = ['x1 agent create builder'];
+export default class AgentAdd extends BaseCommand {
+  static override summary = 'Add an agent';
+  static override examples = ['x1 agent add builder'];
   static override args = { slug: requiredArg('2 to 32 letters, digits and hyphens') };
   static override flags = {
     name: Flags.string({ summary: 'Its display name; by default the slug', helpValue: 'NAME' }),
@@ -20,7 +20,7 @@ export default class AgentCreate extends BaseCommand {
   };
 
   async run(): Promise<void> {
-    const { args, flags } = await this.parse(AgentCreate);
+    const { args, flags } = await this.parse(AgentAdd);
     const agent = await createAgent(await connect(this.installation), {
       slug: args.slug,
       name: flags.name,

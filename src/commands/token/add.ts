@@ -7,13 +7,13 @@ import { accessFlags, accessFrom, aclRepoFlag } from '../../cli/hosted/access-fl
 import { print, say, warnOnce } from '../../cli/output.ts';
 import { badInput } from '../../support/errors.ts';
 
-export default class TokenCreate extends BaseCommand {
+export default class TokenAdd extends BaseCommand {
   static override summary = 'Mint a token for a hosted repo';
   static override description =
     "The token is printed alone on stdout, this once. It never allows more than its user's ACL does. A preset gives its scopes and lifetime; without one it is read-only. Path flags narrow it further.";
   static override examples = [
-    'x1 token create --user agent-alpha --repo workspace --preset agent',
-    "x1 token create --ttl 1h --read-path 'docs/**' --label docs-build",
+    'x1 token add --user agent-alpha --repo workspace --preset agent',
+    "x1 token add --ttl 1h --read-path 'docs/**' --label docs-build",
   ];
   static override flags = {
     user: Flags.string({ summary: 'Whose token it is; by default yours', helpValue: 'USER' }),
@@ -25,7 +25,7 @@ export default class TokenCreate extends BaseCommand {
   };
 
   async run(): Promise<void> {
-    const { flags } = await this.parse(TokenCreate);
+    const { flags } = await this.parse(TokenAdd);
     refuseInSession();
     const ttl = flags.ttl === undefined ? undefined : Math.floor(parseDuration(flags.ttl) / 1000);
     if (ttl === 0) throw badInput('a token must live for a second or more', 'Give --ttl as 1h or 7d.');
