@@ -26,6 +26,10 @@ export async function ask(question: string, { hidden = false } = {}): Promise<st
   }
 }
 
+export async function agrees(question: string): Promise<boolean> {
+  return /^y(es)?$/i.test((await ask(`${question} [y/N] `)).trim());
+}
+
 function secretBytes(stream: Readable, what: string): Promise<Buffer> {
   return readAll(stream, MAX_SECRET_BYTES, () => badInput(`the ${what} is larger than ${MAX_SECRET_BYTES} bytes`));
 }

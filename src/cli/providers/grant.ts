@@ -5,7 +5,7 @@ import { scopeNamed } from '../../providers/scope-lookup.ts';
 import { denied } from '../../support/errors.ts';
 import type { Installation } from '../base-command.ts';
 import { connect, refuseInSession } from '../connect.ts';
-import { ask, canPrompt } from '../input.ts';
+import { agrees, canPrompt } from '../input.ts';
 import { say } from '../output.ts';
 import { catalogFor } from './catalog.ts';
 
@@ -32,7 +32,7 @@ export async function grantScope(installation: Installation, scopeName: string, 
   // The description is the provider's own claim.
   if (account && !isBuiltIn(domain))
     say(`Its provider gets the token of your ${account} account, with all that it opens.`);
-  if (!options.yes && canPrompt() && !/^y(es)?$/i.test((await ask(`Allow this ${spans[scope]}? [y/N] `)).trim()))
+  if (!options.yes && canPrompt() && !(await agrees(`Allow this ${spans[scope]}?`)))
     throw denied('nothing was granted');
   return addGrant(api, name, { scope, session_id, reason: options.reason });
 }
