@@ -61,11 +61,11 @@ export default async function bench(world, forge) {
 
 /** Returns a function that lists the refs of all the repos, without the sidecar. */
 async function createRepos(world, forge) {
-  await world.ok('agent create builder');
+  await world.ok('agent add builder');
   for (const { name, at, limits } of repos) {
     forge.create(`acme/${name}`);
     forge.git(`acme/${name}`, 'config', 'receive.autogc', 'false');
-    if (at !== 'work') await world.ok(`repo create acme/${name} --from ${forge.gitDir(`acme/${name}`)}`);
+    if (at !== 'work') await world.ok(`repo add acme/${name} --from ${forge.gitDir(`acme/${name}`)}`);
     await world.ok(`attachment add acme/${name} --agent builder --forge ${at} --allow-push ${limits}`);
   }
   const { url, token } = world.address();

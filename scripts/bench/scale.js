@@ -17,9 +17,7 @@ const x1 = (world, command) => time(world, [process.execPath, cli, ...command.sp
 async function fill(world, size) {
   const forge = await setStage(world);
   forge.create('acme/app');
-  await world.must(
-    'x1 agent create fleet; x1 agent create builder; x1 attachment add acme/app --agent builder --allow-push',
-  );
+  await world.must('x1 agent add fleet; x1 agent add builder; x1 attachment add acme/app --agent builder --allow-push');
   const fleet = Array.from({ length: size - 1 }, (_, at) => ({ repo_full_name: `acme/repo-${at}`, branch: 'main' }));
   world.write('fleet.json', JSON.stringify({ agents: { fleet } }));
   const applied = x1(world, 'attachment apply fleet.json');
@@ -83,7 +81,7 @@ async function crowd(world, size, { setUpGitHub }) {
   // A running emulator would not know the way to the stand-in.
   await world.ok('emulator stop');
   await setUpGitHub(world);
-  await world.must(`x1 agent create fleet; x1 attachment add acme/app --agent fleet --forge hub
+  await world.must(`x1 agent add fleet; x1 attachment add acme/app --agent fleet --forge hub
     x1 attachment add team/app --agent fleet --forge work --mount-path team --allow-push --allow-branch 'agent/*'`);
   const start = (machine) => machine.session('--agent fleet --dir ws --refresh 0');
   const sessions = { sidecar: await start(world), relay: await start(await machineOf(world, 'mia')) };

@@ -3,7 +3,7 @@ import { medians, reportRatio, time } from './measure.js';
 
 export default async function bench(world, forge) {
   forge.create('acme/app');
-  await world.must('x1 agent create builder; x1 attachment add acme/app --agent builder');
+  await world.must('x1 agent add builder; x1 attachment add acme/app --agent builder');
   for (const command of ['attachment list --agent builder --json', 'policy check file read']) {
     // x1 starts as a shell starts it: through its `#!` line.
     const sides = [

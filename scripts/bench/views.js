@@ -16,7 +16,7 @@ export default async function bench(world, forge) {
   forge.create('acme/start');
 
   // The repos are attached once the session runs, since it would clone them first.
-  await world.ok('agent create builder');
+  await world.ok('agent add builder');
   await world.ok('attachment add acme/start --agent builder --forge work');
   const agent = await world.session('--agent builder --dir ws --refresh 0');
   const urlOf = (name) => `${forge.url}/${name}.git`;

@@ -3,7 +3,7 @@ import { badInput, codeOf, failed, X1Error } from '../support/errors.ts';
 import type { ApiClient } from './client.ts';
 
 export const pasteTheCookie =
-  'You can sign in to the web app and give the value of its x1_session cookie to: x1 auth login --with-token';
+  'You can sign in to the web app and give the value of its x1_session cookie to: x1 auth login --token-stdin';
 
 const accountSchema = z.object({
   user: z.object({ id: z.string(), email: z.string(), name: z._default(z.nullable(z.string()), null) }),

@@ -1,4 +1,5 @@
 import * as z from 'zod/mini';
+import { withGuess } from '../policy/nearest.ts';
 import { badInput } from '../support/errors.ts';
 import { shellCommand } from '../support/text.ts';
 import type { ApiClient } from './client.ts';
@@ -23,11 +24,16 @@ export async function listAgents(api: ApiClient): Promise<Agent[]> {
 /** Routes take an agent's id, and people know its slug. */
 export async function findAgent(api: ApiClient, slugOrId: string): Promise<Agent> {
   const wanted = slugOrId.trim().toLowerCase();
-  const agent = (await listAgents(api)).find(({ slug, id }) => slug === wanted || id === wanted);
+  const agents = await listAgents(api);
+  const agent = agents.find(({ slug, id }) => slug === wanted || id === wanted);
   if (agent) return agent;
   throw badInput(
     `there is no agent "${slugOrId}"`,
-    `See \`x1 agent list\`, or create it: ${shellCommand(['x1', 'agent', 'create', wanted])}`,
+    withGuess(
+      wanted,
+      agents.map(({ slug }) => slug),
+      `See \`x1 agent list\`, or add it: ${shellCommand(['x1', 'agent', 'add', wanted])}`,
+    ),
   );
 }
 

@@ -1,4 +1,5 @@
 import * as z from 'zod/mini';
+import { withGuess } from '../policy/nearest.ts';
 import { badInput, X1Error } from '../support/errors.ts';
 import { type ApiClient, absentOn } from './client.ts';
 import type { ForgeNetwork } from './forge-network.ts';
@@ -82,13 +83,20 @@ export function pickForge(forges: ForgeRecord[], repo: string, name: string | un
   if (name !== undefined) {
     const named = forges.find((forge) => forge.name === name.toLowerCase());
     if (named) return named;
-    throw badInput(`there is no forge "${name}"`, 'See `x1 forge list`, or add it with `x1 forge add`.');
+    throw badInput(
+      `there is no forge "${name}"`,
+      withGuess(
+        name,
+        forges.map((forge) => forge.name),
+        'See `x1 forge list`, or add it with `x1 forge add`.',
+      ),
+    );
   }
   const [only, ...others] = forges.filter((forge) => (forge.kind === HOSTED) === hosted);
   if (!only) {
     throw new X1Error('usage', `no forge holds ${repo}`, {
       code: 'no_forge',
-      fix: `Add its host with \`x1 forge add\`, or host it here: x1 repo create ${repo}`,
+      fix: `Add its host with \`x1 forge add\`, or host it here: x1 repo add ${repo}`,
     });
   }
   if (others.length === 0) return only;

@@ -41,7 +41,7 @@ async function amongForges(api: ApiClient): Promise<RepoLocator> {
     const hosted = hostedNames.get(repo.toLowerCase());
     const forge = pickForge(forges, repo, name, hosted !== undefined);
     const repo_full_name = forge.kind === HOSTED ? hosted : repo;
-    if (!repo_full_name) throw badInput(`${repo} is not hosted here`, `Create it: x1 repo create ${repo}`);
+    if (!repo_full_name) throw badInput(`${repo} is not hosted here`, `Add it: x1 repo add ${repo}`);
     return { installation_id: forge.installation_id, repo_full_name, forge: forge.name };
   };
 }

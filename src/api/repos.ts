@@ -26,7 +26,7 @@ export async function getHostedRepo(api: ApiClient, name: string): Promise<Hoste
 /** The repo that is meant when none is named. */
 export async function onlyHostedRepo(api: ApiClient): Promise<HostedRepo> {
   const [repo, other] = await allPages(api, '/api/repos', 'repos', hostedRepoSchema, {}, 2);
-  if (!repo) throw badInput('there is no hosted repo', 'Create one with `x1 repo create`.');
+  if (!repo) throw badInput('there is no hosted repo', 'Add one with `x1 repo add`.');
   if (other) throw badInput('there are several hosted repos', 'Name one with --repo. See `x1 repo list`.');
   return repo;
 }

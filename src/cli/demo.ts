@@ -58,9 +58,9 @@ async function tour(guide: Guide, api: ApiClient): Promise<void> {
   const start = await createSeedRepo(join(guide.dir, 'seed'));
 
   heading('Host two repos. The agent may push to agent/* on one, and only read the other.');
-  await guide.x1(['repo', 'create', 'acme/app', '--from', 'seed']);
-  await guide.x1(['repo', 'create', 'acme/docs', '--from', 'seed']);
-  await guide.x1(['agent', 'create', 'builder']);
+  await guide.x1(['repo', 'add', 'acme/app', '--from', 'seed']);
+  await guide.x1(['repo', 'add', 'acme/docs', '--from', 'seed']);
+  await guide.x1(['agent', 'add', 'builder']);
   await guide.x1(['attachment', 'add', 'acme/app', '--agent', 'builder', '--allow-push', '--allow-branch', 'agent/*']);
   await guide.x1(['attachment', 'add', 'acme/docs', '--agent', 'builder']);
 

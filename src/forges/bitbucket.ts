@@ -151,7 +151,7 @@ function pulls(api: RestClient, repo: string): PullRequests {
         if (pull.state === 'merged') return pull;
         await sleep(POLL_MS);
       }
-      throw failed(`Bitbucket has not finished merging pull request ${number}`, `Check with \`x1 pr view ${number}\`.`);
+      throw failed(`Bitbucket has not finished merging pull request ${number}`, `Check with \`x1 pr show ${number}\`.`);
     },
   };
 }

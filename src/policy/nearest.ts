@@ -13,6 +13,12 @@ export function nearest(text: string, candidates: Iterable<string>): string | un
   return best;
 }
 
+/** The advice, after a question about the candidate that the text is most likely a slip for. */
+export function withGuess(text: string, candidates: Iterable<string>, advice: string): string {
+  const meant = nearest(text, candidates);
+  return meant === undefined ? advice : `Did you mean "${meant}"? ${advice}`;
+}
+
 /** An edit adds, drops or changes a character, or swaps two. */
 function isWithin(edits: number, a: string, b: string, atA = 0, atB = 0): boolean {
   let [i, j] = [atA, atB];

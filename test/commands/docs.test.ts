@@ -18,9 +18,12 @@ test('every command in the docs exists with its flags, and every link leads to a
       const words = call.split(/\s+/);
       const command = commands[readName(Object.keys(commands), words).id];
       const flags = words.filter((word) => word.startsWith('--')).map((word) => word.slice(2));
-      const unknown = flags.filter(
-        (flag) => !command?.flags[flag] && !command?.flags[flag.replace(/^no-/, '')]?.allowNo,
-      );
+      const known = Object.values(command?.flags ?? {}).flatMap(({ name, aliases = [], allowNo }) => [
+        name,
+        ...aliases,
+        ...(allowNo ? [`no-${name}`] : []),
+      ]);
+      const unknown = flags.filter((flag) => !known.includes(flag));
       if (!command || unknown.length > 0) problems.push(`${page}: x1 ${call}`);
     }
     for (const [, target] of textOf(page).matchAll(/\]\((?!https?:)([^)#]+)/g)) {

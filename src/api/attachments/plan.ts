@@ -3,6 +3,7 @@
 import { additionsIn, limitKeys, restrictionsIn } from '../../policy/limits.ts';
 import { defaultMountPath } from '../../policy/mount-path.ts';
 import { MountTable } from '../../policy/mount-table.ts';
+import { withGuess } from '../../policy/nearest.ts';
 import { escapeBraces } from '../../policy/patterns/braces.ts';
 import { emptyListWarnings, listNames, readLists } from '../../policy/patterns/lists.ts';
 import { parseRepoName, repoKey } from '../../policy/repo-name.ts';
@@ -51,7 +52,14 @@ export async function planAttachments(api: ApiClient, file: AttachmentFile, prun
     const agent = agents.find((each) => each.slug === slug);
     await planner.check(['agents', key], () => {
       if (!agent)
-        throw badInput('there is no such agent', `Create it: ${shellCommand(['x1', 'agent', 'create', slug])}`);
+        throw badInput(
+          'there is no such agent',
+          withGuess(
+            slug,
+            agents.map((each) => each.slug),
+            `Add it: ${shellCommand(['x1', 'agent', 'add', slug])}`,
+          ),
+        );
       if (named.has(agent)) throw badInput('this agent is listed twice');
       named.set(agent, key);
     });

@@ -7,6 +7,7 @@ import { accountOf } from '../../forges/account.ts';
 import { parseGitHubHost } from '../../forges/github/api.ts';
 import { UserGit } from '../../git/ask.ts';
 import { networkOfRemote } from '../../net/from-git/network.ts';
+import { withGuess } from '../../policy/nearest.ts';
 import { badInput } from '../../support/errors.ts';
 import { readToken } from '../input.ts';
 import { warn } from '../output.ts';
@@ -21,11 +22,19 @@ export interface LinkOptions {
 }
 
 export async function forgeToLink(api: ApiClient, name: string | undefined): Promise<ForgeRecord> {
-  const [forge, other] = (await listForges(api)).filter(
-    (each) => each.kind !== HOSTED && each.name === (name?.toLowerCase() ?? each.name),
-  );
-  if (!forge)
-    throw badInput(name ? `there is no forge "${name}"` : 'there is no forge to link to', 'See `x1 forge list`.');
+  const forges = (await listForges(api)).filter(({ kind }) => kind !== HOSTED);
+  const [forge, other] = forges.filter((each) => each.name === (name?.toLowerCase() ?? each.name));
+  const advice = 'See `x1 forge list`.';
+  if (!forge && name)
+    throw badInput(
+      `there is no forge "${name}"`,
+      withGuess(
+        name,
+        forges.map((each) => each.name),
+        advice,
+      ),
+    );
+  if (!forge) throw badInput('there is no forge to link to', advice);
   if (other) throw badInput('there are several forges', 'Say which with --forge.');
   return forge;
 }
@@ -52,7 +61,7 @@ async function tokenByDevice(forge: ForgeRecord, clientId: string | undefined): 
   if (forge.kind !== 'github' || !clientId) {
     throw badInput(
       'signing in through the browser needs a GitHub forge and --client-id',
-      'Or pipe a token in, with --with-token.',
+      'Or pipe a token in, with --token-stdin.',
     );
   }
   return (await signInByBrowser(parseGitHubHost(forge.url), clientId, ['repo'])).token;

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import * as z from 'zod/mini';
 import { readAddress } from '../../emulator/address.ts';
+import { withGuess } from '../../policy/nearest.ts';
 import { badInput } from '../../support/errors.ts';
 import { makePrivateDir } from '../../support/files.ts';
 import { configDir } from '../../support/home.ts';
@@ -42,8 +43,8 @@ export function getProfile(name?: string): Profile | undefined {
   const wanted = name ?? current;
   const profile = profiles.find((each) => each.name === wanted);
   if (profile || wanted === LOCAL) return profile;
-  const names = [LOCAL, ...profiles.map((each) => each.name)].join(', ');
-  throw badInput(`there is no profile "${wanted}"`, `The profiles are: ${names}`);
+  const names = [LOCAL, ...profiles.map((each) => each.name)];
+  throw badInput(`there is no profile "${wanted}"`, withGuess(wanted, names, `The profiles are: ${names.join(', ')}`));
 }
 
 /** Of several with that URL, the current one. */

@@ -123,7 +123,7 @@ async function askForPassword(url: string, given: string | undefined, last: stri
   await requirePasswordSignIn(api);
   const typed = given ?? (canPrompt() ? await ask(last ? `Email [${last}]: ` : 'Email: ') : '');
   const email = typed.trim() || last;
-  if (!email) throw badInput('no email was given', 'Add --email ADDRESS, or --with-token to read a token from stdin.');
+  if (!email) throw badInput('no email was given', 'Add --email EMAIL, or --token-stdin to read a token from stdin.');
   return tokenForPassword(api, email, await readSecret('password'));
 }
 

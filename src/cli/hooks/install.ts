@@ -14,11 +14,13 @@ export interface InstallOptions extends PolicyChoice {
 
 export async function installHook(hook: string, options: InstallOptions): Promise<Installed> {
   const { file, role, undo, user, strict } = options;
-  if ((user || strict) && hook === 'pre-push') throw badInput(`--${user ? 'user' : 'strict'} is for claude-code only`);
-  if (file === '-') throw badInput('a hook cannot read its rules from stdin', 'Give --file a path.');
+  if ((user || strict) && hook === 'pre-push')
+    throw badInput(`--${user ? 'global' : 'strict'} is for claude-code only`);
+  if (file === '-') throw badInput('a hook cannot read its rules from stdin', 'Give --policy a path.');
   if (file && !undo) await readPolicyFile(file);
   const flags = [
     ...(hook === 'pre-push' || strict ? [] : ['--tighten']),
+    // The spelling that every version reads, since a project's settings are shared.
     ...(file ? ['--file', resolve(file)] : []),
     ...(role ? ['--role', role] : []),
   ];

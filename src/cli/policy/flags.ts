@@ -6,11 +6,10 @@ export const roleFlag = Flags.option({
   options: roles,
 })();
 
-/** A hook's stdin holds its event, so its --file cannot be `-`. */
+export const policyFlag = (summary: string) => Flags.string({ summary, helpValue: 'FILE', aliases: ['file'] });
+
+/** A hook's stdin holds its event, so its --policy cannot be `-`. */
 export const hookFlags = {
-  file: Flags.string({
-    summary: "A policy file; by default the session's rules, the running emulator's, or the default ones",
-    helpValue: 'FILE',
-  }),
+  policy: policyFlag("A policy file; by default the session's rules, the running emulator's, or the default ones"),
   role: roleFlag,
 };

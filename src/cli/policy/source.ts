@@ -7,7 +7,7 @@ import { Policy } from '../../policy/rules.ts';
 import type { Governance } from '../../policy/ruling.ts';
 import { failed } from '../../support/errors.ts';
 
-/** What --file and --role say. */
+/** What --policy and --role say. */
 export interface PolicyChoice {
   file?: string | undefined;
   role?: Role | undefined;

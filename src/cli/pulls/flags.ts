@@ -15,4 +15,5 @@ export const waitFlag = Flags.string({
   summary: 'How long to wait for an approval',
   helpValue: 'DURATION',
   default: '5m',
+  aliases: ['wait'],
 });

@@ -21,7 +21,7 @@ export default class AgentList extends BaseCommand {
       flags,
       await listAgents(await connect(this.installation)),
       columns,
-      'No agents. Create one with `x1 agent create`.',
+      'No agents. Add one with `x1 agent add`.',
     );
   }
 }

@@ -11,13 +11,17 @@ export default class AuthLink extends BaseCommand {
     'The token is stored encrypted. Only the sidecar of a session that you own receives it.';
   static override examples = [
     'x1 auth link --client-id Iv1.0123456789abcdef',
-    'printf %s "$TOKEN" | x1 auth link --forge work --with-token',
+    'printf %s "$TOKEN" | x1 auth link --forge work --token-stdin',
   ];
   static override flags = {
     forge: Flags.string({ summary: 'The forge; needed when there are several', helpValue: 'NAME' }),
-    'with-token': Flags.boolean({ summary: 'Read your token from stdin', aliases: ['token-stdin'] }),
+    'token-stdin': Flags.boolean({ summary: 'Read your token from stdin', aliases: ['with-token'] }),
     'client-id': clientIdFlag,
-    login: Flags.string({ summary: 'Your user name, on a host that cannot tell it', helpValue: 'NAME' }),
+    username: Flags.string({
+      summary: 'Your user name, on a host that cannot tell it',
+      helpValue: 'NAME',
+      aliases: ['login'],
+    }),
     email: Flags.string({ summary: "The address for commits; by default the forge's", helpValue: 'EMAIL' }),
     ...jsonFlag,
   };
@@ -27,7 +31,8 @@ export default class AuthLink extends BaseCommand {
     refuseInSession('link an account');
     const link = await linkAccount(await connect(this.installation), {
       ...flags,
-      withToken: flags['with-token'],
+      withToken: flags['token-stdin'],
+      login: flags.username,
       clientId: flags['client-id'],
     });
     this.report(flags, link, () => say(`Linked ${link.login} on ${link.forge_url}`));

@@ -5,7 +5,7 @@ import { exitCodes } from '../../cli/failure.ts';
 import { print } from '../../cli/output.ts';
 import { checkAction } from '../../cli/policy/check-action.ts';
 import { parseFacts } from '../../cli/policy/facts.ts';
-import { roleFlag } from '../../cli/policy/flags.ts';
+import { policyFlag, roleFlag } from '../../cli/policy/flags.ts';
 import { toolNames, tools } from '../../policy/tools.ts';
 import { badInput } from '../../support/errors.ts';
 
@@ -14,11 +14,11 @@ const exitCodeOf = { allow: 0, deny: exitCodes.denied, ask: exitCodes.approval, 
 export default class PolicyCheck extends BaseCommand {
   static override summary = 'Tell what the rules say of an action';
   static override description =
-    'Needs no server. The rules are those of --file, X1_POLICY_FILE, the session or a running emulator, or else the defaults. Exits 0 on allow, 3 on deny, and 5 on ask or admin_only.';
+    'Needs no server. The rules are those of --policy, X1_POLICY_FILE, the session or a running emulator, or else the defaults. Exits 0 on allow, 3 on deny, and 5 on ask or admin_only.';
   static override examples = [
     'x1 policy check git push --set branch=main',
     'x1 policy check file delete --set size_mb=25 --role admin --json',
-    'x1 policy check --tool write_file --set path=src/app.ts --file policy.yaml',
+    'x1 policy check --tool write_file --set path=src/app.ts --policy policy.yaml',
     'x1 policy check --push origin HEAD:agent/fix --agent builder',
   ];
   static override strict = false;
@@ -38,7 +38,7 @@ export default class PolicyCheck extends BaseCommand {
     }),
     tool: Flags.option({ summary: 'Check a call of this tool', options: toolNames, helpValue: 'NAME' })(),
     role: roleFlag,
-    file: Flags.string({ summary: 'A policy file, or - for stdin', helpValue: 'FILE' }),
+    policy: policyFlag('A policy file, or - for stdin'),
     push: Flags.boolean({
       summary: "Check this checkout's pending commits, as the gateway would",
       exclusive: ['tool', 'set'],
@@ -55,7 +55,7 @@ export default class PolicyCheck extends BaseCommand {
   async run(): Promise<void> {
     const { argv, flags } = await this.parse(PolicyCheck);
     const words = argv.map(String);
-    const { file, role, agent } = flags;
+    const { policy: file, role, agent } = flags;
     const limits = await limitsFrom(flags, true);
     if (!flags.push && Object.keys(limits).length > 0) throw badInput('limits apply only to --push');
     const [remote, ...refspecs] = words;

@@ -1,7 +1,8 @@
-import { Args, Flags } from '@oclif/core';
+import { Args } from '@oclif/core';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { exitCodes } from '../../cli/failure.ts';
 import { print, say } from '../../cli/output.ts';
+import { policyFlag } from '../../cli/policy/flags.ts';
 import { localGovernance } from '../../cli/policy/source.ts';
 import { lint } from '../../policy/lint.ts';
 import { badInput } from '../../support/errors.ts';
@@ -19,14 +20,14 @@ export default class PolicyLint extends BaseCommand {
     }),
   };
   static override flags = {
-    file: Flags.string({ summary: 'The same as the argument', helpValue: 'FILE' }),
+    policy: policyFlag('The same as the argument'),
     ...jsonFlag,
   };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(PolicyLint);
-    if (args.file && flags.file) throw badInput('two files were given', 'Lint one at a time.');
-    const { policy, source } = await localGovernance({ file: args.file ?? flags.file });
+    if (args.file && flags.policy) throw badInput('two files were given', 'Lint one at a time.');
+    const { policy, source } = await localGovernance({ file: args.file ?? flags.policy });
     const findings = lint(policy.rules);
     this.report(flags, findings, () => {
       for (const { rule, message } of findings) print(oneLine(`${rule}: ${message}`));

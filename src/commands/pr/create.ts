@@ -31,14 +31,14 @@ export default class PrCreate extends BaseCommand {
     }),
     draft: Flags.boolean({ summary: 'Open it as a draft', default: false }),
     repo: repoFlag,
-    wait: waitFlag,
+    'approval-wait': waitFlag,
     ...jsonFlag,
   };
 
   async run(): Promise<void> {
     const { flags } = await this.parse(PrCreate);
     const body = flags['body-file'] === undefined ? flags.body : await readTextFile(flags['body-file']);
-    const pull = await createPull({ ...flags, body }, parseTimer(flags.wait));
+    const pull = await createPull({ ...flags, body }, parseTimer(flags['approval-wait']));
     this.report(flags, pull, () => print(pull.url));
   }
 }

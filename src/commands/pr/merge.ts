@@ -14,13 +14,13 @@ export default class PrMerge extends BaseCommand {
       default: 'merge',
     }),
     repo: repoFlag,
-    wait: waitFlag,
+    'approval-wait': waitFlag,
     ...jsonFlag,
   };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(PrMerge);
-    const pull = await mergePull(flags.repo, args.number, flags.method, parseTimer(flags.wait));
+    const pull = await mergePull(flags.repo, args.number, flags.method, parseTimer(flags['approval-wait']));
     this.report(flags, pull, () => say(`Merged ${pull.url}`));
   }
 }

@@ -20,7 +20,7 @@ export default class RepoList extends BaseCommand {
       flags,
       await listHostedRepos(await connectToRepos(this.installation)),
       columns,
-      'No hosted repos. Create one with `x1 repo create`.',
+      'No hosted repos. Add one with `x1 repo add`.',
     );
   }
 }

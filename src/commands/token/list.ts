@@ -21,6 +21,6 @@ export default class TokenList extends BaseCommand {
       { title: 'label', text: (row) => row.label },
     ];
     const tokens = await listRepoTokens(await connectToRepos(this.installation), flags.user);
-    this.reportList(flags, tokens, columns, 'No active tokens. Mint one with `x1 token create`.');
+    this.reportList(flags, tokens, columns, 'No active tokens. Mint one with `x1 token add`.');
   }
 }

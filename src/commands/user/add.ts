@@ -17,8 +17,8 @@ export default class UserAdd extends BaseCommand {
   ];
   static override args = { user: requiredArg('A username or an email') };
   static override flags = {
-    email: Flags.string({ summary: 'By default USERNAME@x1.local', helpValue: 'ADDRESS' }),
-    name: Flags.string({ summary: 'The name to show; by default the username', helpValue: 'TEXT' }),
+    email: Flags.string({ summary: 'By default USERNAME@x1.local', helpValue: 'EMAIL' }),
+    name: Flags.string({ summary: 'The name to show; by default the username', helpValue: 'NAME' }),
     role: Flags.string({ summary: 'The role', options: [...roles], default: 'member' }),
     'password-stdin': Flags.boolean({ summary: 'Read a password from stdin, or ask for it on a terminal' }),
     ...jsonFlag,

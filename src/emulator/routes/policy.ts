@@ -2,6 +2,7 @@ import { Hono } from 'hono';
 import * as z from 'zod/mini';
 import { writtenRulesSchema } from '../../api/rule-schema.ts';
 import { ruleWarnings } from '../../policy/lint.ts';
+import { withGuess } from '../../policy/nearest.ts';
 import { readRulePatterns } from '../../policy/patterns/lists.ts';
 import { apiError } from '../api-error.ts';
 import { adminOnly, type SignedIn } from '../auth.ts';
@@ -29,7 +30,13 @@ export function policyRoutes({ db }: Emulator): Hono<SignedIn> {
     .delete('/policy/rules/:name', adminOnly, async (c) => {
       const name = c.req.param('name');
       const rule = await deleteRule(db, name);
-      if (!rule) throw apiError(404, 'rule_not_found', `there is no rule "${name}"`, 'See `x1 policy list`.');
-      return c.json({ rule });
+      if (rule) return c.json({ rule });
+      const names = (await listRules(db)).map((each) => each.name);
+      throw apiError(
+        404,
+        'rule_not_found',
+        `there is no rule "${name}"`,
+        withGuess(name, names, 'See `x1 policy list`.'),
+      );
     });
 }

@@ -1,6 +1,7 @@
 import type { Selectable } from 'kysely';
 import type { ForgeSecret } from '../../api/forges.ts';
 import { AMBIENT, type ForgeRecord, HOSTED } from '../../api/schemas.ts';
+import { withGuess } from '../../policy/nearest.ts';
 import { apiError } from '../api-error.ts';
 import type { Emulator } from '../context.ts';
 import { deleteSecret, internalSecret, readSecret, writeSecret } from './secrets.ts';
@@ -88,7 +89,15 @@ export function saveForge(
 export function deleteForge(db: Db, name: string): Promise<void> {
   return db.transaction().execute(async (trx) => {
     const forge = await trx.selectFrom('forges').selectAll().where('name', '=', name).executeTakeFirst();
-    if (!forge) throw apiError(404, 'forge_not_found', `there is no forge "${name}"`, 'See `x1 forge list`.');
+    if (!forge) {
+      const names = (await trx.selectFrom('forges').select('name').execute()).map((each) => each.name);
+      throw apiError(
+        404,
+        'forge_not_found',
+        `there is no forge "${name}"`,
+        withGuess(name, names, 'See `x1 forge list`.'),
+      );
+    }
     if (forge.kind === HOSTED) throw builtIn();
     const user = await trx
       .selectFrom('attachments')

@@ -69,10 +69,7 @@ async function openOrInit(gitDir: string, branch: string | undefined, format: Ob
   const options = { env: { GIT_DIR: gitDir } };
   // A checkout's hooks and config may have been written by an agent.
   if ((await tryGit(['config', '--bool', 'core.bare'], options)).stdout.trim() !== 'true') {
-    throw badInput(
-      `${gitDir} is not a bare git repository`,
-      'To copy from a checkout: x1 repo create NAME --from PATH',
-    );
+    throw badInput(`${gitDir} is not a bare git repository`, 'To copy from a checkout: x1 repo add NAME --from PATH');
   }
   if (branch) await git(['symbolic-ref', 'HEAD', `refs/heads/${branch}`], options);
   return git(['symbolic-ref', '--short', 'HEAD'], options);

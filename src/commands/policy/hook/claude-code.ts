@@ -8,7 +8,7 @@ export default class PolicyHookClaudeCode extends BaseCommand {
   static override description =
     "Reads the event's JSON on stdin and prints allow, ask or deny as JSON. What cannot be judged is ask, " +
     'and so is an allowed call that may reach outside the checkout.';
-  static override examples = ['x1 policy hook claude-code --file policy.yaml < event.json'];
+  static override examples = ['x1 policy hook claude-code --policy policy.yaml < event.json'];
   static override flags = {
     ...hookFlags,
     tighten: Flags.boolean({
@@ -17,6 +17,7 @@ export default class PolicyHookClaudeCode extends BaseCommand {
   };
 
   async run(): Promise<void> {
-    await answerToolCall((await this.parse(PolicyHookClaudeCode)).flags);
+    const { flags } = await this.parse(PolicyHookClaudeCode);
+    await answerToolCall({ ...flags, file: flags.policy });
   }
 }

@@ -13,6 +13,6 @@ export default class PolicyHook extends BaseCommand {
     const { flags } = await this.parse(PolicyHook);
     if (process.stdin.isTTY)
       throw badInput('a hook reads its event on stdin', 'Set one up with: x1 policy hook install pre-push|claude-code');
-    await answerToolCall(flags);
+    await answerToolCall({ ...flags, file: flags.policy });
   }
 }

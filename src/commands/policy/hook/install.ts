@@ -9,7 +9,7 @@ export default class PolicyHookInstall extends BaseCommand {
   static override summary = 'Install a hook, and keep those that are there';
   static override examples = [
     'x1 policy hook install pre-push',
-    'x1 policy hook install claude-code --user --file policy.yaml',
+    'x1 policy hook install claude-code --global --policy policy.yaml',
     'x1 policy hook install pre-push --undo',
   ];
   static override args = {
@@ -26,14 +26,17 @@ export default class PolicyHookInstall extends BaseCommand {
       summary: "Have the policy answer every tool call, in place of Claude Code's own permissions",
     }),
     undo: Flags.boolean({ summary: 'Remove the hook' }),
-    user: Flags.boolean({ summary: "Change Claude Code's settings in your home, not the project's" }),
+    global: Flags.boolean({
+      summary: "Change Claude Code's settings in your home, not the project's",
+      aliases: ['user'],
+    }),
     ...jsonFlag,
   };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(PolicyHookInstall);
     refuseInSession('install or remove a hook');
-    const { path, changed } = await installHook(args.hook, flags);
+    const { path, changed } = await installHook(args.hook, { ...flags, file: flags.policy, user: flags.global });
     const done = flags.undo ? 'Removed the hook from' : 'Installed the hook in';
     this.report(flags, { path, changed, installed: !flags.undo }, () =>
       say(changed ? `${done} ${path}.` : `Nothing to change in ${path}.`),

@@ -17,6 +17,6 @@ export default class PolicyHookPrePush extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(PolicyHookPrePush);
-    await judgePrePush(args.remote, args.url ?? args.remote, flags);
+    await judgePrePush(args.remote, args.url ?? args.remote, { ...flags, file: flags.policy });
   }
 }
