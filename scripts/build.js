@@ -24,8 +24,8 @@ const entries = {
   guardian: 'src/launch/sandbox/git/guardian.ts',
   ...Object.fromEntries(commands.map((command) => [command, `src/${command}.ts`])),
 };
-// An entry gets a chunk of its own. Every command prints, and few of them paint.
-const keptApart = { chalk: 'chalk' };
+// An entry gets a chunk of its own. Every command prints, and few of them paint. Few sessions call a JSON route.
+const keptApart = { chalk: 'chalk', hono: 'hono' };
 const bundles = await Promise.all([
   bundleSources(root, { ...entries, ...keptApart }, [
     OCLIF,

@@ -21,16 +21,18 @@ const browserText = {
 const copiedExports = /^module\.exports = __toCommonJS\((\w+)\);$/m;
 const ownExports = 'module.exports = Object.defineProperty($1, "__esModule", { value: true });';
 
-/** The chunks that hold a file which is imported for its effects alone, and so has no first use to wait for. */
+/** The chunks that hold a file which another chunk imports for its effects alone, and so has no first use to wait for. */
 function chunksWithEffects(root, { inputs, outputs }) {
-  const files = Object.entries(inputs).flatMap(([file, { format, imports }]) => {
+  const chunkOf = (file) => Object.keys(outputs).find((chunk) => outputs[chunk].inputs[file]?.bytesInOutput);
+  return Object.entries(inputs).flatMap(([file, { format, imports }]) => {
     const text = format === 'esm' && imports.length > 0 ? readFileSync(join(root, file), 'utf8') : '';
     const bare = [...text.matchAll(/^import\s*['"](.+?)['"]/gm)].map(([, specifier]) => specifier);
-    return imports.filter(({ original }) => bare.includes(original)).map(({ path }) => path);
+    return imports
+      .filter(({ original }) => bare.includes(original))
+      .map(({ path }) => chunkOf(path))
+      .filter((chunk) => chunk && chunk !== chunkOf(file))
+      .map((chunk) => chunk.replace(/\.js$/, ''));
   });
-  return Object.keys(outputs)
-    .filter((chunk) => files.some((file) => outputs[chunk].inputs[file]?.bytesInOutput))
-    .map((chunk) => chunk.replace(/\.js$/, ''));
 }
 
 /** The modules by name, as CommonJS, and the files that went into them. `entries` has a file for each name. */

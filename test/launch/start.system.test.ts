@@ -1,11 +1,13 @@
 // What a session's start leaves out, by counts, and that it does the work where leaving it out would be wrong.
 import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, beforeAll, beforeEach, expect, test, vi } from 'vitest';
 import { ghMayKnow } from '../../src/forges/own-credential/gh-hosts.ts';
 import { findProgram, pathFolders } from '../../src/support/programs.ts';
 import { startForge, TOKEN } from '../support/forge.js';
 import { lacks } from '../support/needs.js';
-import { cli, until, World } from '../support/world.js';
+import { observe } from '../support/observe-start.ts';
+import { cli, root, until, World } from '../support/world.js';
 
 const world = new World();
 let forge;
@@ -46,6 +48,17 @@ test('a plain start runs git four times, and leaves the forge alone', async () =
     'git credential fill',
   ]);
   expect(forge.requests).toEqual([]);
+});
+
+test('a session loads its JSON server for the first call to it', async () => {
+  const loadsHono = async (command: string): Promise<boolean> => {
+    const { code, modules } = await observe(world, `run --dir app -- ${command}`);
+    expect(code).toBe(0);
+    const packed = readFileSync(join(root, 'dist/bundle.js'), 'utf8').split(/^\/\/ (?=[\w@/-]+$)/m);
+    const holder = packed.find((text) => text.includes('Context is not finalized'));
+    return modules.some(({ name }) => holder?.startsWith(`${name}\n`));
+  };
+  expect([await loadsHono('true'), await loadsHono('x1 limits')]).toEqual([false, true]);
 });
 
 test('git is asked, once, where a rewritten remote leads', async () => {
