@@ -1,8 +1,8 @@
 // The part of a session's `ssh` and `git-lfs` that is too much for a shell script. See ../programs.ts.
 
 import { readSessionFile, SESSION_ENDED } from '../../../helper/session-file.ts';
-import { explain, failed } from '../../../support/errors.ts';
-import { signed } from '../../../support/text.ts';
+import { reportCrashes, reportSigned } from '../../../support/crashes.ts';
+import { failed } from '../../../support/errors.ts';
 
 async function main([program, dir = '', ...args]: string[]): Promise<void> {
   const session = readSessionFile(dir);
@@ -11,7 +11,5 @@ async function main([program, dir = '', ...args]: string[]): Promise<void> {
   else await (await import('./ssh.ts')).carrySsh(session, args);
 }
 
-main(process.argv.slice(2)).catch((error: unknown) => {
-  process.stderr.write(`${signed(explain(error))}\n`);
-  process.exit(1);
-});
+reportCrashes(reportSigned);
+main(process.argv.slice(2)).catch((error: unknown) => process.exit(reportSigned(error)));
