@@ -211,7 +211,7 @@ _x1_flag_value() {
     'x1 audit verify --head') kind='text' ;;
     'x1 auth link --forge') kind='text' ;;
     'x1 auth link --client-id') kind='text' ;;
-    'x1 auth link --username') kind='text' ;;
+    'x1 auth link --username' | 'x1 auth link --login') kind='text' ;;
     'x1 auth link --email') kind='text' ;;
     'x1 auth login --url') kind='text' ;;
     'x1 auth login --profile') kind='text' ;;
@@ -271,7 +271,7 @@ _x1_flag_value() {
     'x1 policy check --set') kind='text' ;;
     'x1 policy check --tool') kind='choice read_file search_files list_directory inspect_repo get_git_diff write_file apply_patch run_command run_tests create_commit' ;;
     'x1 policy check --role') kind='choice owner admin member' ;;
-    'x1 policy check --policy') kind='file' ;;
+    'x1 policy check --policy' | 'x1 policy check --file') kind='file' ;;
     'x1 policy check --agent') kind='text' ;;
     'x1 policy check --allow-branch') kind='text' ;;
     'x1 policy check --read-only-path') kind='text' ;;
@@ -279,28 +279,28 @@ _x1_flag_value() {
     'x1 policy check --read-path') kind='text' ;;
     'x1 policy check --deny-path') kind='text' ;;
     'x1 policy check --forge-api') kind='choice none default write' ;;
-    'x1 policy hook --policy') kind='file' ;;
+    'x1 policy hook --policy' | 'x1 policy hook --file') kind='file' ;;
     'x1 policy hook --role') kind='choice owner admin member' ;;
-    'x1 policy hook claude-code --policy') kind='file' ;;
+    'x1 policy hook claude-code --policy' | 'x1 policy hook claude-code --file') kind='file' ;;
     'x1 policy hook claude-code --role') kind='choice owner admin member' ;;
-    'x1 policy hook install --policy') kind='file' ;;
+    'x1 policy hook install --policy' | 'x1 policy hook install --file') kind='file' ;;
     'x1 policy hook install --role') kind='choice owner admin member' ;;
-    'x1 policy hook pre-push --policy') kind='file' ;;
+    'x1 policy hook pre-push --policy' | 'x1 policy hook pre-push --file') kind='file' ;;
     'x1 policy hook pre-push --role') kind='choice owner admin member' ;;
-    'x1 policy lint --policy') kind='file' ;;
+    'x1 policy lint --policy' | 'x1 policy lint --file') kind='file' ;;
     'x1 pr create -t' | 'x1 pr create --title') kind='text' ;;
     'x1 pr create -b' | 'x1 pr create --body') kind='text' ;;
     'x1 pr create --body-file') kind='file' ;;
     'x1 pr create --head') kind='text' ;;
     'x1 pr create --base') kind='text' ;;
     'x1 pr create --repo') kind='text' ;;
-    'x1 pr create --approval-wait') kind='text' ;;
+    'x1 pr create --approval-wait' | 'x1 pr create --wait') kind='text' ;;
     'x1 pr list --state') kind='choice open closed all' ;;
     'x1 pr list --limit') kind='text' ;;
     'x1 pr list --repo') kind='text' ;;
     'x1 pr merge --method') kind='choice merge squash rebase' ;;
     'x1 pr merge --repo') kind='text' ;;
-    'x1 pr merge --approval-wait') kind='text' ;;
+    'x1 pr merge --approval-wait' | 'x1 pr merge --wait') kind='text' ;;
     'x1 pr show --repo') kind='text' ;;
     'x1 provider connect --client-id') kind='text' ;;
     'x1 provider connect --scope') kind='text' ;;
@@ -404,6 +404,137 @@ _x1_flag_value() {
   esac
 }
 
+# Sets the node to the command or topic that the alias in $1 stands for, and fails when it is no alias.
+_x1_follow_alias() {
+  case $1 in
+    'x1 acls') node='x1 acl' ;;
+    'x1 acl ls') node='x1 acl list' ;;
+    'x1 acl rm') node='x1 acl remove' ;;
+    'x1 acl delete') node='x1 acl remove' ;;
+    'x1 acl view') node='x1 acl show' ;;
+    'x1 acl get') node='x1 acl show' ;;
+    'x1 agents') node='x1 agent' ;;
+    'x1 agent create') node='x1 agent add' ;;
+    'x1 agent new') node='x1 agent add' ;;
+    'x1 agent ls') node='x1 agent list' ;;
+    'x1 agent rm') node='x1 agent remove' ;;
+    'x1 agent delete') node='x1 agent remove' ;;
+    'x1 approvals') node='x1 approval' ;;
+    'x1 approval reject') node='x1 approval deny' ;;
+    'x1 approval ls') node='x1 approval list' ;;
+    'x1 approval view') node='x1 approval show' ;;
+    'x1 approval get') node='x1 approval show' ;;
+    'x1 attachments') node='x1 attachment' ;;
+    'x1 attachment create') node='x1 attachment add' ;;
+    'x1 attachment new') node='x1 attachment add' ;;
+    'x1 attachment attach') node='x1 attachment add' ;;
+    'x1 attachment ls') node='x1 attachment list' ;;
+    'x1 attachment rm') node='x1 attachment remove' ;;
+    'x1 attachment delete') node='x1 attachment remove' ;;
+    'x1 attachment detach') node='x1 attachment remove' ;;
+    'x1 attachment update') node='x1 attachment set' ;;
+    'x1 audit ls') node='x1 audit list' ;;
+    'x1 auth show') node='x1 auth status' ;;
+    'x1 cache ls') node='x1 cache list' ;;
+    'x1 emulator show') node='x1 emulator status' ;;
+    'x1 files') node='x1 file' ;;
+    'x1 file show') node='x1 file cat' ;;
+    'x1 file view') node='x1 file cat' ;;
+    'x1 file get') node='x1 file cat' ;;
+    'x1 file ls') node='x1 file list' ;;
+    'x1 forges') node='x1 forge' ;;
+    'x1 forge create') node='x1 forge add' ;;
+    'x1 forge new') node='x1 forge add' ;;
+    'x1 forge ls') node='x1 forge list' ;;
+    'x1 forge rm') node='x1 forge remove' ;;
+    'x1 forge delete') node='x1 forge remove' ;;
+    'x1 grants') node='x1 grant' ;;
+    'x1 grant create') node='x1 grant add' ;;
+    'x1 grant new') node='x1 grant add' ;;
+    'x1 grant ls') node='x1 grant list' ;;
+    'x1 grant remove') node='x1 grant revoke' ;;
+    'x1 grant rm') node='x1 grant revoke' ;;
+    'x1 grant delete') node='x1 grant revoke' ;;
+    'x1 identity clear') node='x1 identity remove' ;;
+    'x1 identity rm') node='x1 identity remove' ;;
+    'x1 identity delete') node='x1 identity remove' ;;
+    'x1 identity update') node='x1 identity set' ;;
+    'x1 identity view') node='x1 identity show' ;;
+    'x1 identity get') node='x1 identity show' ;;
+    'x1 notes') node='x1 note' ;;
+    'x1 note set') node='x1 note add' ;;
+    'x1 note rm') node='x1 note remove' ;;
+    'x1 note delete') node='x1 note remove' ;;
+    'x1 note view') node='x1 note show' ;;
+    'x1 note get') node='x1 note show' ;;
+    'x1 policies') node='x1 policy' ;;
+    'x1 policy hooks') node='x1 policy hook' ;;
+    'x1 policy ls') node='x1 policy list' ;;
+    'x1 policy rm') node='x1 policy remove' ;;
+    'x1 policy delete') node='x1 policy remove' ;;
+    'x1 prs') node='x1 pr' ;;
+    'x1 pr add') node='x1 pr create' ;;
+    'x1 pr new') node='x1 pr create' ;;
+    'x1 pr ls') node='x1 pr list' ;;
+    'x1 pr view') node='x1 pr show' ;;
+    'x1 pr get') node='x1 pr show' ;;
+    'x1 profiles') node='x1 profile' ;;
+    'x1 profile ls') node='x1 profile list' ;;
+    'x1 profile rm') node='x1 profile remove' ;;
+    'x1 profile delete') node='x1 profile remove' ;;
+    'x1 providers') node='x1 provider' ;;
+    'x1 provider ls') node='x1 provider list' ;;
+    'x1 provider rm') node='x1 provider remove' ;;
+    'x1 provider delete') node='x1 provider remove' ;;
+    'x1 repos') node='x1 repo' ;;
+    'x1 repo create') node='x1 repo add' ;;
+    'x1 repo new') node='x1 repo add' ;;
+    'x1 repo ls') node='x1 repo list' ;;
+    'x1 repo rm') node='x1 repo remove' ;;
+    'x1 repo delete') node='x1 repo remove' ;;
+    'x1 repo view') node='x1 repo show' ;;
+    'x1 repo get') node='x1 repo show' ;;
+    'x1 session run') node='x1 run' ;;
+    'x1 secrets') node='x1 secret' ;;
+    'x1 secret ls') node='x1 secret list' ;;
+    'x1 secret rm') node='x1 secret remove' ;;
+    'x1 secret delete') node='x1 secret remove' ;;
+    'x1 secret update') node='x1 secret rotate' ;;
+    'x1 sessions') node='x1 session' ;;
+    'x1 session stop') node='x1 session cancel' ;;
+    'x1 session ls') node='x1 session list' ;;
+    'x1 session owner update') node='x1 session owner set' ;;
+    'x1 session view') node='x1 session show' ;;
+    'x1 session get') node='x1 session show' ;;
+    'x1 tokens') node='x1 token' ;;
+    'x1 token create') node='x1 token add' ;;
+    'x1 token new') node='x1 token add' ;;
+    'x1 token ls') node='x1 token list' ;;
+    'x1 token remove') node='x1 token revoke' ;;
+    'x1 token rm') node='x1 token revoke' ;;
+    'x1 token delete') node='x1 token revoke' ;;
+    'x1 users') node='x1 user' ;;
+    'x1 user create') node='x1 user add' ;;
+    'x1 user new') node='x1 user add' ;;
+    'x1 user keys') node='x1 user key' ;;
+    'x1 user key create') node='x1 user key add' ;;
+    'x1 user key new') node='x1 user key add' ;;
+    'x1 user key ls') node='x1 user key list' ;;
+    'x1 user key rm') node='x1 user key remove' ;;
+    'x1 user key delete') node='x1 user key remove' ;;
+    'x1 user ls') node='x1 user list' ;;
+    'x1 user rm') node='x1 user remove' ;;
+    'x1 user delete') node='x1 user remove' ;;
+    'x1 webhooks') node='x1 webhook' ;;
+    'x1 webhook create') node='x1 webhook add' ;;
+    'x1 webhook new') node='x1 webhook add' ;;
+    'x1 webhook ls') node='x1 webhook list' ;;
+    'x1 webhook rm') node='x1 webhook remove' ;;
+    'x1 webhook delete') node='x1 webhook remove' ;;
+    *) return 1 ;;
+  esac
+}
+
 _x1_offer() {
   local match
   while IFS= read -r match; do COMPREPLY+=("$match"); done < <(compgen "$@")
@@ -427,6 +558,8 @@ _x1() {
       _x1_flag_value "$node" "$word"
     elif ((position == 0)) && [[ " $commands " == *" $word "* ]]; then
       node="$node $word"
+      _x1_describe "$node"
+    elif ((position == 0)) && _x1_follow_alias "$node $word"; then
       _x1_describe "$node"
     else
       position=$((position + 1))

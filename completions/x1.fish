@@ -151,6 +151,133 @@ set -g __x1_commands \
     'x1 webhook list' \
     'x1 webhook remove'
 
+# Each alias, and after it what it stands for.
+set -g __x1_aliases \
+    'x1 acls' 'x1 acl' \
+    'x1 acl ls' 'x1 acl list' \
+    'x1 acl rm' 'x1 acl remove' \
+    'x1 acl delete' 'x1 acl remove' \
+    'x1 acl view' 'x1 acl show' \
+    'x1 acl get' 'x1 acl show' \
+    'x1 agents' 'x1 agent' \
+    'x1 agent create' 'x1 agent add' \
+    'x1 agent new' 'x1 agent add' \
+    'x1 agent ls' 'x1 agent list' \
+    'x1 agent rm' 'x1 agent remove' \
+    'x1 agent delete' 'x1 agent remove' \
+    'x1 approvals' 'x1 approval' \
+    'x1 approval reject' 'x1 approval deny' \
+    'x1 approval ls' 'x1 approval list' \
+    'x1 approval view' 'x1 approval show' \
+    'x1 approval get' 'x1 approval show' \
+    'x1 attachments' 'x1 attachment' \
+    'x1 attachment create' 'x1 attachment add' \
+    'x1 attachment new' 'x1 attachment add' \
+    'x1 attachment attach' 'x1 attachment add' \
+    'x1 attachment ls' 'x1 attachment list' \
+    'x1 attachment rm' 'x1 attachment remove' \
+    'x1 attachment delete' 'x1 attachment remove' \
+    'x1 attachment detach' 'x1 attachment remove' \
+    'x1 attachment update' 'x1 attachment set' \
+    'x1 audit ls' 'x1 audit list' \
+    'x1 auth show' 'x1 auth status' \
+    'x1 cache ls' 'x1 cache list' \
+    'x1 emulator show' 'x1 emulator status' \
+    'x1 files' 'x1 file' \
+    'x1 file show' 'x1 file cat' \
+    'x1 file view' 'x1 file cat' \
+    'x1 file get' 'x1 file cat' \
+    'x1 file ls' 'x1 file list' \
+    'x1 forges' 'x1 forge' \
+    'x1 forge create' 'x1 forge add' \
+    'x1 forge new' 'x1 forge add' \
+    'x1 forge ls' 'x1 forge list' \
+    'x1 forge rm' 'x1 forge remove' \
+    'x1 forge delete' 'x1 forge remove' \
+    'x1 grants' 'x1 grant' \
+    'x1 grant create' 'x1 grant add' \
+    'x1 grant new' 'x1 grant add' \
+    'x1 grant ls' 'x1 grant list' \
+    'x1 grant remove' 'x1 grant revoke' \
+    'x1 grant rm' 'x1 grant revoke' \
+    'x1 grant delete' 'x1 grant revoke' \
+    'x1 identity clear' 'x1 identity remove' \
+    'x1 identity rm' 'x1 identity remove' \
+    'x1 identity delete' 'x1 identity remove' \
+    'x1 identity update' 'x1 identity set' \
+    'x1 identity view' 'x1 identity show' \
+    'x1 identity get' 'x1 identity show' \
+    'x1 notes' 'x1 note' \
+    'x1 note set' 'x1 note add' \
+    'x1 note rm' 'x1 note remove' \
+    'x1 note delete' 'x1 note remove' \
+    'x1 note view' 'x1 note show' \
+    'x1 note get' 'x1 note show' \
+    'x1 policies' 'x1 policy' \
+    'x1 policy hooks' 'x1 policy hook' \
+    'x1 policy ls' 'x1 policy list' \
+    'x1 policy rm' 'x1 policy remove' \
+    'x1 policy delete' 'x1 policy remove' \
+    'x1 prs' 'x1 pr' \
+    'x1 pr add' 'x1 pr create' \
+    'x1 pr new' 'x1 pr create' \
+    'x1 pr ls' 'x1 pr list' \
+    'x1 pr view' 'x1 pr show' \
+    'x1 pr get' 'x1 pr show' \
+    'x1 profiles' 'x1 profile' \
+    'x1 profile ls' 'x1 profile list' \
+    'x1 profile rm' 'x1 profile remove' \
+    'x1 profile delete' 'x1 profile remove' \
+    'x1 providers' 'x1 provider' \
+    'x1 provider ls' 'x1 provider list' \
+    'x1 provider rm' 'x1 provider remove' \
+    'x1 provider delete' 'x1 provider remove' \
+    'x1 repos' 'x1 repo' \
+    'x1 repo create' 'x1 repo add' \
+    'x1 repo new' 'x1 repo add' \
+    'x1 repo ls' 'x1 repo list' \
+    'x1 repo rm' 'x1 repo remove' \
+    'x1 repo delete' 'x1 repo remove' \
+    'x1 repo view' 'x1 repo show' \
+    'x1 repo get' 'x1 repo show' \
+    'x1 session run' 'x1 run' \
+    'x1 secrets' 'x1 secret' \
+    'x1 secret ls' 'x1 secret list' \
+    'x1 secret rm' 'x1 secret remove' \
+    'x1 secret delete' 'x1 secret remove' \
+    'x1 secret update' 'x1 secret rotate' \
+    'x1 sessions' 'x1 session' \
+    'x1 session stop' 'x1 session cancel' \
+    'x1 session ls' 'x1 session list' \
+    'x1 session owner update' 'x1 session owner set' \
+    'x1 session view' 'x1 session show' \
+    'x1 session get' 'x1 session show' \
+    'x1 tokens' 'x1 token' \
+    'x1 token create' 'x1 token add' \
+    'x1 token new' 'x1 token add' \
+    'x1 token ls' 'x1 token list' \
+    'x1 token remove' 'x1 token revoke' \
+    'x1 token rm' 'x1 token revoke' \
+    'x1 token delete' 'x1 token revoke' \
+    'x1 users' 'x1 user' \
+    'x1 user create' 'x1 user add' \
+    'x1 user new' 'x1 user add' \
+    'x1 user keys' 'x1 user key' \
+    'x1 user key create' 'x1 user key add' \
+    'x1 user key new' 'x1 user key add' \
+    'x1 user key ls' 'x1 user key list' \
+    'x1 user key rm' 'x1 user key remove' \
+    'x1 user key delete' 'x1 user key remove' \
+    'x1 user ls' 'x1 user list' \
+    'x1 user rm' 'x1 user remove' \
+    'x1 user delete' 'x1 user remove' \
+    'x1 webhooks' 'x1 webhook' \
+    'x1 webhook create' 'x1 webhook add' \
+    'x1 webhook new' 'x1 webhook add' \
+    'x1 webhook ls' 'x1 webhook list' \
+    'x1 webhook rm' 'x1 webhook remove' \
+    'x1 webhook delete' 'x1 webhook remove'
+
 # Whether the line so far names exactly this command, and has not reached "--".
 function __x1_at
     set -l words (commandline -opc)
@@ -158,8 +285,12 @@ function __x1_at
     set -l node x1
     set -e words[1]
     for word in $words
-        contains -- "$node $word" $__x1_commands; or break
-        set node "$node $word"
+        if contains -- "$node $word" $__x1_commands
+            set node "$node $word"
+        else
+            set -l at (contains -i -- "$node $word" $__x1_aliases); or break
+            set node $__x1_aliases[(math $at + 1)]
+        end
     end
     test "$node" = "$argv"
 end
@@ -177,13 +308,13 @@ complete -c x1 -n 'contains -- -- (commandline -opc)' -a '(__x1_after_dashes)'
 complete -c x1 -n '__x1_at x1' -a acl -d 'Choose what each user may read and write in a hosted repo'
 complete -c x1 -n '__x1_at x1' -a agent -d 'Add, list and remove agents'
 complete -c x1 -n '__x1_at x1' -a approval -d 'Answer what sessions ask to do'
-complete -c x1 -n '__x1_at x1' -a attachment -d 'Choose the repos an agent may use, and what it may do with each'
+complete -c x1 -n '__x1_at x1' -a attachment -d 'Choose an agent\'s repos, and what it may do with each'
 complete -c x1 -n '__x1_at x1' -a audit -d 'Read and verify the audit log'
 complete -c x1 -n '__x1_at x1' -a auth -d 'Sign in to an x1agent deployment'
 complete -c x1 -n '__x1_at x1' -a cache -d 'See and free the disk space of cached repos'
 complete -c x1 -n '__x1_at x1' -a credential -d 'Answer git\'s credential requests'
 complete -c x1 -n '__x1_at x1' -a demo -d 'Take a short tour: one push lands and two are refused'
-complete -c x1 -n '__x1_at x1' -a doctor -d 'Check git, the helper, the API, the keychain, the sidecar, your identity, the remote and stored limits'
+complete -c x1 -n '__x1_at x1' -a doctor -d 'Find what is wrong with your set-up, and how to fix it'
 complete -c x1 -n '__x1_at x1' -a emulator -d 'Run the local API server'
 complete -c x1 -n '__x1_at x1' -a file -d 'Read a hosted repo without git'
 complete -c x1 -n '__x1_at x1' -a forge -d 'Register git hosts and their credentials'
@@ -202,7 +333,7 @@ complete -c x1 -n '__x1_at x1' -a session -d 'Start, watch and end sessions'
 complete -c x1 -n '__x1_at x1' -a setup-git -d 'Make git use x1\'s credential helper'
 complete -c x1 -n '__x1_at x1' -a sidecar -d 'Run the git part of x1agent\'s sidecar, gated per repo'
 complete -c x1 -n '__x1_at x1' -a ssh -d 'Serve hosted repos through OpenSSH'
-complete -c x1 -n '__x1_at x1' -a token -d 'Mint and revoke tokens for hosted repos'
+complete -c x1 -n '__x1_at x1' -a token -d 'Add and revoke tokens for hosted repos'
 complete -c x1 -n '__x1_at x1' -a user -d 'Manage the emulator\'s users'
 complete -c x1 -n '__x1_at x1' -a web -d 'Review approvals and sessions in a browser'
 complete -c x1 -n '__x1_at x1' -a webhook -d 'Be told when a hosted repo changes'
@@ -576,6 +707,7 @@ complete -c x1 -n '__x1_at x1 policy check' -l no-allow-workflows -d 'The opposi
 complete -c x1 -n '__x1_at x1 policy check' -l forge-api -x -a 'none default write' -d 'What gh and glab may do: nothing; read, and tend pull requests; or also issues, comments and reruns'
 complete -c x1 -n '__x1_at x1 policy check' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 policy check' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 policy check; and contains -- (commandline -opc)[-1] --file' -F
 complete -c x1 -n '__x1_at x1 policy export' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 policy export' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 policy hook' -a claude-code -d 'Judge a tool call, as Claude Code\'s PreToolUse hook'
@@ -584,10 +716,12 @@ complete -c x1 -n '__x1_at x1 policy hook' -a pre-push -d 'Judge a push, as git\
 complete -c x1 -n '__x1_at x1 policy hook' -l policy -r -F -d 'A policy file; by default the session\'s rules, the running emulator\'s, or the default ones'
 complete -c x1 -n '__x1_at x1 policy hook' -l role -x -a 'owner admin member' -d 'The role to judge for; by default the session\'s, or owner'
 complete -c x1 -n '__x1_at x1 policy hook' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 policy hook; and contains -- (commandline -opc)[-1] --file' -F
 complete -c x1 -n '__x1_at x1 policy hook claude-code' -l policy -r -F -d 'A policy file; by default the session\'s rules, the running emulator\'s, or the default ones'
 complete -c x1 -n '__x1_at x1 policy hook claude-code' -l role -x -a 'owner admin member' -d 'The role to judge for; by default the session\'s, or owner'
 complete -c x1 -n '__x1_at x1 policy hook claude-code' -l tighten -d 'Print only a deny, or the ask of an admin_only or conditional rule; else nothing'
 complete -c x1 -n '__x1_at x1 policy hook claude-code' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 policy hook claude-code; and contains -- (commandline -opc)[-1] --file' -F
 complete -c x1 -n '__x1_at x1 policy hook install' -l policy -r -F -d 'A policy file; by default the session\'s rules, the running emulator\'s, or the default ones'
 complete -c x1 -n '__x1_at x1 policy hook install' -l role -x -a 'owner admin member' -d 'The role to judge for; by default the session\'s, or owner'
 complete -c x1 -n '__x1_at x1 policy hook install' -l strict -d 'Have the policy answer every tool call, in place of Claude Code\'s own permissions'
@@ -596,13 +730,16 @@ complete -c x1 -n '__x1_at x1 policy hook install' -l global -d 'Change Claude C
 complete -c x1 -n '__x1_at x1 policy hook install' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 policy hook install' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 policy hook install' -a 'pre-push claude-code'
+complete -c x1 -n '__x1_at x1 policy hook install; and contains -- (commandline -opc)[-1] --file' -F
 complete -c x1 -n '__x1_at x1 policy hook pre-push' -l policy -r -F -d 'A policy file; by default the session\'s rules, the running emulator\'s, or the default ones'
 complete -c x1 -n '__x1_at x1 policy hook pre-push' -l role -x -a 'owner admin member' -d 'The role to judge for; by default the session\'s, or owner'
 complete -c x1 -n '__x1_at x1 policy hook pre-push' -s h -l help -d 'Show help'
+complete -c x1 -n '__x1_at x1 policy hook pre-push; and contains -- (commandline -opc)[-1] --file' -F
 complete -c x1 -n '__x1_at x1 policy lint' -l policy -r -F -d 'The same as the argument'
 complete -c x1 -n '__x1_at x1 policy lint' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 policy lint' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 policy lint' -F
+complete -c x1 -n '__x1_at x1 policy lint; and contains -- (commandline -opc)[-1] --file' -F
 complete -c x1 -n '__x1_at x1 policy list' -l json -d 'Print the result as JSON'
 complete -c x1 -n '__x1_at x1 policy list' -s h -l help -d 'Show help'
 complete -c x1 -n '__x1_at x1 policy remove' -l json -d 'Print the result as JSON'

@@ -1,4 +1,4 @@
-import { nodesOf, offeredFlags, singleQuote } from './tree.js';
+import { aliasesIn, nodesOf, offeredFlags, singleQuote } from './tree.js';
 
 /** Needs neither bash-completion nor bash 4, which macOS lacks. */
 export function bashCompletion(tree) {
@@ -16,6 +16,16 @@ ${nodes.map(describeNode).join('\n')}
 _x1_flag_value() {
   case "$1 $2" in
 ${nodes.flatMap(describeValues).join('\n')}
+    *) return 1 ;;
+  esac
+}
+
+# Sets the node to the command or topic that the alias in $1 stands for, and fails when it is no alias.
+_x1_follow_alias() {
+  case $1 in
+${aliasesIn(tree)
+  .map((alias) => `    ${keyOf(alias)}) node=${keyOf(alias.node)} ;;`)
+  .join('\n')}
     *) return 1 ;;
   esac
 }
@@ -43,6 +53,8 @@ _x1() {
       _x1_flag_value "$node" "$word"
     elif ((position == 0)) && [[ " $commands " == *" $word "* ]]; then
       node="$node $word"
+      _x1_describe "$node"
+    elif ((position == 0)) && _x1_follow_alias "$node $word"; then
       _x1_describe "$node"
     else
       position=$((position + 1))
@@ -91,7 +103,7 @@ function describeValues(node) {
   return node.flags
     .filter(({ value }) => value)
     .map(
-      ({ spellings, value }) =>
-        `    ${spellings.map((each) => keyOf(node, each)).join(' | ')}) kind=${kindOf(value)} ;;`,
+      ({ spellings, aliases, value }) =>
+        `    ${[...spellings, ...aliases].map((each) => keyOf(node, each)).join(' | ')}) kind=${kindOf(value)} ;;`,
     );
 }

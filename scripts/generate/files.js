@@ -20,7 +20,7 @@ export function generatedFiles({ manifest, pkg }) {
   const tree = commandTree(manifest, pkg);
   const notice = '# Written by `npm run generate`. Do not edit.';
   return {
-    ...manPages(tree, pkg.version),
+    ...manPages(tree, manifest.overview, pkg.version),
     'completions/x1.bash': `${notice}\n${bashCompletion(tree)}`,
     'completions/_x1': `#compdef x1\n${notice}\n${zshCompletion(tree)}`,
     'completions/x1.fish': `${notice}\n${fishCompletion(tree)}`,

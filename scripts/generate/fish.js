@@ -1,13 +1,18 @@
-import { nodesOf, offeredFlags } from './tree.js';
+import { aliasesIn, nodesOf, offeredFlags, titleOf } from './tree.js';
 
 const quote = (text) => `'${text.replace(/['\\]/g, '\\$&')}'`;
-const titleOf = (node) => ['x1', ...node.words].join(' ');
 
 export function fishCompletion(tree) {
   const nodes = nodesOf(tree);
   return `
 set -g __x1_commands \\
 ${nodes.map((node) => `    ${quote(titleOf(node))}`).join(' \\\n')}
+
+# Each alias, and after it what it stands for.
+set -g __x1_aliases \\
+${aliasesIn(tree)
+  .map((alias) => `    ${quote(titleOf(alias))} ${quote(titleOf(alias.node))}`)
+  .join(' \\\n')}
 
 # Whether the line so far names exactly this command, and has not reached "--".
 function __x1_at
@@ -16,8 +21,12 @@ function __x1_at
     set -l node x1
     set -e words[1]
     for word in $words
-        contains -- "$node $word" $__x1_commands; or break
-        set node "$node $word"
+        if contains -- "$node $word" $__x1_commands
+            set node "$node $word"
+        else
+            set -l at (contains -i -- "$node $word" $__x1_aliases); or break
+            set node $__x1_aliases[(math $at + 1)]
+        end
     end
     test "$node" = "$argv"
 end
@@ -42,7 +51,17 @@ function rulesFor(node) {
     ...offeredFlags(node).flatMap(flagRules),
     ...node.args.map(({ value }) => candidates(value)).filter(Boolean),
   ];
-  return rules.map((rule) => `complete -c x1 -n ${quote(`__x1_at ${titleOf(node)}`)} ${rule}`);
+  const here = `__x1_at ${titleOf(node)}`;
+  // A flag's alias is not offered, but its value is.
+  const afterAliases = node.flags
+    .filter(({ aliases, value }) => aliases.length > 0 && value && candidates(value))
+    .map(({ aliases, value }) => [
+      `${here}; and contains -- (commandline -opc)[-1] ${aliases.join(' ')}`,
+      candidates(value),
+    ]);
+  return [...rules.map((rule) => [here, rule]), ...afterAliases].map(
+    ([condition, rule]) => `complete -c x1 -n ${quote(condition)} ${rule}`,
+  );
 }
 
 function flagRules({ name, char, allowNo, summary, value }) {

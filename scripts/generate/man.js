@@ -1,11 +1,11 @@
-import { environment, exitCodes, helper, overview, runExitCodes } from './reference.js';
+import { environment, exitCodes, helper, overview, runExitCodes, words } from './reference.js';
 import { escapeText, item, literal, paragraphs, prose, section } from './roff.js';
-import { nodesOf } from './tree.js';
+import { nodesOf, titleOf } from './tree.js';
 
 /** A page must carry a date, and the clock's would make every run differ. Move it at a release. */
 const EDITION = '2026-12-18';
 
-export function manPages(tree, version) {
+export function manPages(tree, front, version) {
   const page = (name, summary, body, related) => [
     `man/${name}.1`,
     [
@@ -20,7 +20,7 @@ export function manPages(tree, version) {
     ].join('\n'),
   ];
   return Object.fromEntries([
-    page('x1', tree.summary, overviewBody(tree), ['git(1)', 'git-credential-x1(1)']),
+    page('x1', tree.summary, overviewBody(tree, front), ['git(1)', 'git-credential-x1(1)']),
     page('git-credential-x1', helper.summary, helperBody(), ['x1(1)', 'x1-credential(1)', 'gitcredentials(7)']),
     ...tree.children.map((node) =>
       page(`x1-${node.name}`, node.summary, node.children.length > 0 ? topicBody(node) : commandBody(node), ['x1(1)']),
@@ -30,19 +30,24 @@ export function manPages(tree, version) {
 
 const items = (table) => Object.entries(table).flatMap(([term, text]) => item(term, text));
 const sentence = (text) => (text ? text.replace(/(?<![.?!])$/, '.') : '');
-const titleOf = (node) => ['x1', ...node.words].join(' ');
 
 function crossReference(name, index, all) {
   return `.BR ${escapeText(name).replace(/\(\d\)$/, ' $&')}${index < all.length - 1 ? ',' : ''}`;
 }
 
-function overviewBody(tree) {
-  const commands = tree.children.flatMap(({ name, summary }) => item(`x1-${name}(1)`, sentence(summary)));
+function overviewBody(tree, { start, guide, groups }) {
+  const entry = (name) => item(`x1-${name}(1)`, sentence(tree.children.find((node) => node.name === name).summary));
+  const commands = groups.flatMap(({ title, names }) => section(title, names.flatMap(entry), '.SS'));
   return [
     ...section('SYNOPSIS', prose('`x1` COMMAND [ARGUMENTS] [FLAGS]')),
     ...section('DESCRIPTION', paragraphs(overview)),
+    ...section('GETTING STARTED', [...examples({ command: { examples: start } }), ...paragraphs(guide)]),
     ...section('COMMANDS', commands),
-    ...section('ENVIRONMENT', items(environment)),
+    ...section('WORDS', paragraphs(words)),
+    ...section(
+      'ENVIRONMENT',
+      Object.entries(environment).flatMap(([title, table]) => section(title, items(table), '.SS')),
+    ),
     ...section('EXIT STATUS', [...items(exitCodes), ...paragraphs(runExitCodes)]),
   ];
 }
@@ -70,6 +75,7 @@ function topicBody(topic) {
   const entry = (node) => [...description(node), ...options(node), ...paragraphs('Examples:'), ...examples(node)];
   return [
     ...section('SYNOPSIS', synopsis(commands)),
+    ...section('DESCRIPTION', [...paragraphs(sentence(topic.summary)), ...otherNames(topic)]),
     ...section(
       'COMMANDS',
       commands.flatMap((node) => section(titleOf(node), entry(node), '.SS')),
@@ -92,11 +98,13 @@ function usagesOf(node) {
   return [parts.join(' ')];
 }
 
-function description({ summary, command }) {
-  return command.summary
-    ? [...paragraphs(sentence(summary)), ...paragraphs(command.description)]
-    : paragraphs(command.description);
+function description(node) {
+  const { summary, command } = node;
+  return [...paragraphs(command.summary && sentence(summary)), ...paragraphs(command.description), ...otherNames(node)];
 }
+
+const also = (names) => (names.length > 0 ? `Also: ${names.map((name) => `\`${name}\``).join(', ')}.` : '');
+const otherNames = ({ aliases }) => paragraphs(also(aliases.map((words) => titleOf({ words }))));
 
 function flagTerm({ spellings, value }) {
   return spellings.join(', ') + (value ? ` ${value.label}` : '');
@@ -111,6 +119,7 @@ function options({ args, flags }) {
       ['string', 'number'].includes(typeof entry.default) && `Default: ${entry.default}`,
       entry.multiple && 'May be repeated',
       entry.required && 'Required',
+      also(entry.aliases ?? []),
     ]
       .filter(Boolean)
       .map(sentence)

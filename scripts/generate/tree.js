@@ -3,12 +3,17 @@ const helpFlag = { name: 'help', char: 'h', summary: 'Show help', type: 'boolean
 
 /** The visible commands as a tree of words. A node may be a topic (`children`), a `command`, or both. */
 export function commandTree(manifest, { description, oclif }) {
-  const newNode = (words, summary) => ({ words, name: words.at(-1), summary, children: [], flags: [], args: [] });
+  const newNode = (words, summary) => ({
+    words,
+    name: words.at(-1),
+    summary,
+    aliases: wordsOf(manifest.topicAliases?.[words.join(':')]),
+    children: [],
+    flags: [],
+    args: [],
+  });
   const root = newNode([], description);
-  const commands = Object.values(manifest.commands)
-    .filter((command) => !command.hidden)
-    .flatMap((command) => [command.id, ...(command.aliases ?? [])].map((id) => ({ ...command, id })));
-  for (const command of commands) {
+  for (const command of visible(manifest.commands)) {
     let node = root;
     for (const word of command.id.split(/[: ]/)) {
       const words = [...node.words, word];
@@ -17,6 +22,7 @@ export function commandTree(manifest, { description, oclif }) {
       node = node.children.find(({ name }) => name === word);
     }
     node.command = command;
+    if (command.hiddenAliases?.length > 0) node.aliases = wordsOf(command.hiddenAliases);
     node.summary = firstLine(command.summary ?? command.description);
     node.flags = visible(command.flags).map(flagOf);
     node.args = visible(command.args).map(argumentOf);
@@ -35,6 +41,13 @@ export function nodesOf(node) {
   return [node, ...node.children.flatMap(nodesOf)];
 }
 
+/** Each alias in the tree, as its words and the node that it stands for. */
+export function aliasesIn(tree) {
+  return nodesOf(tree).flatMap((node) => node.aliases.map((words) => ({ words, node })));
+}
+
+export const titleOf = ({ words }) => ['x1', ...words].join(' ');
+
 /** What a shell offers after a dash: the node's own flags, and help. */
 export function offeredFlags(node) {
   return node.flags.some(({ name }) => name === 'help') ? node.flags : [...node.flags, flagOf(helpFlag)];
@@ -42,6 +55,7 @@ export function offeredFlags(node) {
 
 export const singleQuote = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
+const wordsOf = (ids = []) => ids.map((id) => id.split(':'));
 const firstLine = (text = '') => text.split('\n')[0];
 const visible = (entries = {}) => Object.values(entries).filter(({ hidden }) => !hidden);
 
@@ -61,6 +75,7 @@ function flagOf(flag) {
       `--${flag.name}`,
       ...(flag.allowNo ? [`--no-${flag.name}`] : []),
     ],
+    aliases: (flag.aliases ?? []).map((alias) => `--${alias}`),
     value: flag.type === 'option' ? describeValue(label, flag.options) : undefined,
   };
 }

@@ -1,8 +1,12 @@
-import { nodesOf, offeredFlags, singleQuote } from './tree.js';
+import { aliasesIn, nodesOf, offeredFlags, singleQuote } from './tree.js';
 
 export function zshCompletion(tree) {
   return `
 ${nodesOf(tree).map(nodeFunction).join('\n\n')}
+
+${aliasesIn(tree)
+  .map((alias) => `${functionName(alias)}() { ${functionName(alias.node)} }`)
+  .join('\n')}
 
 if [[ $funcstack[1] == _x1 ]]; then _x1 "$@"; else compdef _x1 x1; fi
 `;
@@ -16,10 +20,15 @@ function nodeFunction(node) {
   const body = [
     ...(node.children.length > 0 ? subcommands(node) : []),
     ...(node.runsCommand ? commandAfterDashes : []),
+    ...node.flags.flatMap(inMainSpelling),
     continued('_arguments -S', specs),
   ];
   return `${functionName(node)}() {\n${body.join('\n')}\n}`;
 }
+
+/** A flag's alias is not offered, but what follows it is. */
+const inMainSpelling = ({ name, aliases }) =>
+  aliases.map((alias) => `  words[2,CURRENT-1]=("\${(@)words[2,CURRENT-1]/#%${alias}/--${name}}")`);
 
 const commandAfterDashes = [
   '  local dashes=$words[(i)--]',

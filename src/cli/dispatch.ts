@@ -1,8 +1,9 @@
-// Chooses what a command line runs. A command that is named in full starts at once. Help, the version, topics and
-// mistakes go to oclif's own dispatch, which first reads its config and the manifest of all commands.
-import { type Command, type Config, run } from '@oclif/core';
+// Chooses what a command line runs. A command starts at once. Help, the version, topics and mistakes first read
+// oclif's config and the manifest of all commands.
+import type { Command, Config } from '@oclif/core';
+import { asUsageError, isParserError } from './failure.ts';
 import { splitCommand } from './session/command-line.ts';
-import { readName } from './words/aliases.ts';
+import { type NamedLine, readName } from './words/aliases.ts';
 
 export interface Program {
   root: string;
@@ -12,47 +13,42 @@ export interface Program {
 }
 
 /** The line with its command under the main name, so that nothing further on needs to know an alias. */
-export function inMainWords({ commandIds }: Program, words: string[]): string[] {
-  if (words[0] === 'version') return ['--version', ...words.slice(1)];
-  const { id, rest } = readName(commandIds, words[0] === 'help' ? [...words.slice(1), '--help'] : words);
-  return id ? [...id.split(':'), ...rest] : rest;
+export function readLine({ commandIds }: Program, words: string[]): NamedLine {
+  if (words[0] === 'version') return { id: '', rest: ['--version'] };
+  const subject = words.findIndex((word) => !/^(help|--help|-h)$/.test(word));
+  if (subject === 0) return readName(commandIds, words);
+  const { id, rest } = readName(commandIds, subject < 0 ? [] : words.slice(subject));
+  return { id, rest: commandIds.includes(id) ? ['--help'] : [...rest, '--help'] };
 }
 
-export async function dispatch(program: Program, words: string[]): Promise<void> {
-  const argv = inStandardForm(program, words);
-  const named = asksForHelp(argv) ? undefined : namedCommand(program, argv);
-  if (named) await named.command.run(named.rest, bareConfig(program.root));
-  else await run(argv, { root: program.root, devPlugins: false, userPlugins: false });
+export async function dispatch(program: Program, { id, rest }: NamedLine): Promise<void> {
+  const command = program.loadCommand(id);
+  const argv = command && id === 'run' ? withSeparator(command, rest) : rest;
+  if (!command || asksForHelp(argv) || hasStrayWord(command, argv)) {
+    return (await import('./words/help.ts')).answerWithHelp(program.root, program.commandIds, { id, rest: argv });
+  }
+  try {
+    await Object.assign(command, { id }).run(argv, bareConfig(program.root));
+  } catch (error) {
+    if (!isParserError(error)) throw error;
+    const { askIfMeant, guessInput } = await import('./words/guess.ts');
+    throw asUsageError(error, askIfMeant(guessInput(error.message, command)));
+  }
 }
 
-function inStandardForm({ loadCommand }: Program, words: string[]): string[] {
-  const [first, ...rest] = words;
-  if (first !== 'run' || rest.includes('--')) return words;
-  // Without a `--`, the command's name would be read as part of x1's, and its `--help` as x1's own.
-  const { own, command } = splitCommand(rest, loadCommand('run')?.flags ?? {});
-  return ['run', ...own, ...(command.length > 0 ? ['--', ...command] : [])];
+/** Without a `--`, the `--help` of the command to run would be read as x1's own. */
+function withSeparator(run: Command.Class, words: string[]): string[] {
+  if (words.includes('--')) return words;
+  const { own, command } = splitCommand(words, run.flags);
+  return [...own, ...(command.length > 0 ? ['--', ...command] : [])];
 }
 
 const asksForHelp = (argv: string[]): boolean =>
   /^(--help|-h)$/.test(argv.find((word) => /^(--|--help|-h)$/.test(word)) ?? '');
 
-function namedCommand(
-  { loadCommand }: Program,
-  argv: string[],
-): { command: Command.Class; rest: string[] } | undefined {
-  const end = argv.findIndex((word) => !/^[a-z][a-z-]*$/.test(word));
-  for (let length = end < 0 ? argv.length : end; length > 0; length--) {
-    const id = argv.slice(0, length).join(':');
-    const command = loadCommand(id);
-    if (!command) continue;
-    const rest = argv.slice(length);
-    const takesArguments = !command.strict || Object.keys(command.args).length > 0;
-    // oclif reads such a word as part of the name, and reports that there is no such command.
-    if (!takesArguments && rest[0]?.startsWith('-') === false) return undefined;
-    return { command: Object.assign(command, { id }), rest };
-  }
-  return undefined;
-}
+/** After a command that takes no arguments, a word can only be part of a mistyped name. */
+const hasStrayWord = ({ strict, args }: Command.Class, [first]: string[]): boolean =>
+  strict && Object.keys(args).length === 0 && first?.startsWith('-') === false;
 
 /** All that a `BaseCommand` asks of oclif's config. x1 has no hooks and no plugins. */
 function bareConfig(root: string): Config {

@@ -1,4 +1,5 @@
-import { type FailureKind, messageOf, X1Error } from '../support/errors.ts';
+import { debugTrace } from '../support/crashes.ts';
+import { badInput, type FailureKind, failed, messageOf, X1Error } from '../support/errors.ts';
 import { stripEscapes } from '../support/text.ts';
 import { paint } from './output.ts';
 
@@ -9,19 +10,20 @@ export const exitCodes = { failed: 1, usage: 2, denied: 3, 'sign-in': 4, approva
 
 /** The one place where an error is printed. Returns the exit code. */
 export function reportFailure(error: unknown): number {
-  const { kind, message, fix } = error instanceof X1Error ? error : classify(error);
+  const { kind, message, fix } = error instanceof X1Error ? error : failed(messageOf(error));
   process.stderr.write(`${paint(process.stderr).red('error:')} ${stripEscapes(message)}\n`);
   if (fix) process.stderr.write(`${stripEscapes(fix)}\n`);
-  if (process.env.X1_DEBUG && error instanceof Error) process.stderr.write(`${error.stack}\n`);
+  const trace = debugTrace(error);
+  if (trace) process.stderr.write(trace);
   return exitCodes[kind];
 }
 
-function classify(error: unknown): X1Error {
-  const fromOclif = error instanceof Error && 'oclif' in error;
-  if (!fromOclif) return new X1Error('failed', messageOf(error));
+export const isParserError = (error: unknown): error is Error => error instanceof Error && 'oclif' in error;
+
+/** What oclif's parser refused, with a question about what was meant, if there is one. */
+export function asUsageError(error: Error, question: string): X1Error {
   const message = error.message
     .replace(/\n?See more help with --help/, '')
-    .replace(/^The following errors? occurred:\n\s*/, '')
-    .replace(/^command (\S+) not found$/i, (_, id: string) => `there is no command "${id.replaceAll(':', ' ')}"`);
-  return new X1Error('usage', message.trim(), { fix: 'Add --help to see the usage.' });
+    .replace(/^The following errors? occurred:\n\s*/, '');
+  return badInput(message.trim(), `${question} Add --help to see the usage.`.trim());
 }

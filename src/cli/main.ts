@@ -1,21 +1,24 @@
 import { type Interfaces, Plugin, settings } from '@oclif/core';
 import { restoreSession } from '../helper/session-file.ts';
+import { reportCrashes } from '../support/crashes.ts';
 import { messageOf } from '../support/errors.ts';
-import { dispatch, inMainWords, type Program } from './dispatch.ts';
+import { dispatch, type Program, readLine } from './dispatch.ts';
 import { reportFailure } from './failure.ts';
 import { isClosedPipe, surviveClosedPipes } from './pipes.ts';
-import { aliasesOf } from './words/aliases.ts';
+import { aliasesOf, topicAliases } from './words/aliases.ts';
 
 export async function main(program: Program): Promise<void> {
   settings.enableAutoTranspile = false;
+  reportCrashes(reportFailure);
   surviveClosedPipes();
-  const argv = inMainWords(program, process.argv.slice(2));
+  const line = readLine(program, process.argv.slice(2));
+  const argv = [...line.id.split(':').filter(Boolean), ...line.rest];
   // A session records its command line from here.
   process.argv = [...process.argv.slice(0, 2), ...argv];
   try {
     restoreSession(process.env);
     if (argv[0] === 'run' && argv.includes('--')) await checkPatternFlags(argv.slice(1));
-    await dispatch(program, argv);
+    await dispatch(program, line);
   } catch (error) {
     if (isClosedPipe(error)) return;
     const stray = /^Unexpected argument/.test(messageOf(error));
@@ -34,7 +37,9 @@ export async function createManifest(root: string): Promise<Interfaces.Manifest>
   settings.enableAutoTranspile = false;
   const plugin = new Plugin({ root, ignoreManifest: true, errorOnManifestCreate: true, respectNoCacheDefault: true });
   await plugin.load();
-  const { commands } = plugin.manifest;
-  for (const [id, command] of Object.entries(commands)) command.hiddenAliases = aliasesOf(Object.keys(commands), id);
-  return plugin.manifest;
+  const ids = Object.keys(plugin.manifest.commands);
+  for (const command of Object.values(plugin.manifest.commands)) command.hiddenAliases = aliasesOf(ids, command.id);
+  // For the man pages and completions.
+  const { overview } = await import('./words/overview.ts');
+  return Object.assign(plugin.manifest, { topicAliases: topicAliases(ids), overview });
 }

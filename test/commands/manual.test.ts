@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { generatedFiles, generatedFolders, manPagesOf, readSources, root } from '../../scripts/generate/files.js';
+import { environment } from '../../scripts/generate/reference.js';
 import { lacks } from '../support/needs.js';
 
 const sources = readSources();
@@ -22,7 +23,7 @@ const awkward = {
 };
 const commands = { ...sources.manifest.commands, awkward, hidden: { id: 'deep:hidden', hidden: true } };
 for (const folder of [...generatedFolders, 'work/my-folder']) mkdirSync(join(home, folder), { recursive: true });
-for (const [path, text] of Object.entries(generatedFiles({ ...sources, manifest: { commands } })))
+for (const [path, text] of Object.entries(generatedFiles({ ...sources, manifest: { ...sources.manifest, commands } })))
   writeFileSync(join(home, path), text);
 writeFileSync(join(home, 'work/my-file'), '');
 
@@ -42,6 +43,23 @@ test('man/ and completions/ match the commands', () => {
 test('every command has examples', () => {
   const bare = Object.values(sources.manifest.commands).filter(({ examples }) => !examples?.length);
   expect(bare.map(({ id }) => id)).toEqual([]);
+});
+
+test('man x1 has every variable that a user may set, and no other', () => {
+  const setByX1 = ['X1_GIT', 'X1_GIT_STARTED', 'X1_MODEL_KEY', 'X1_SESSION_KEY', 'X1_SIDECAR_SOCKET'];
+  const variablesIn = (text) => text.replace(/X1_(\$\{.*?\}|<\w+>)/g, 'X1_ANY').match(/\bX1_[A-Z0-9_]+/g) ?? [];
+  const read = readdirSync(join(root, 'src'), { recursive: true })
+    .filter((file) => file.endsWith('.ts'))
+    .flatMap((file) => variablesIn(readFileSync(join(root, 'src', file), 'utf8')));
+  const listed = Object.values(environment).flatMap((table) => variablesIn(Object.keys(table).join()));
+  expect(listed.sort()).toEqual([...new Set(read)].filter((name) => !setByX1.includes(name)).sort());
+  expect(variablesIn(files['man/x1.1'])).toEqual(expect.arrayContaining(listed));
+});
+
+test("a command's page names its aliases, and those of its flags", () => {
+  expect(files['man/x1-agent.1']).toContain('Also: \\fBx1 agent create\\fR');
+  expect(files['man/x1-agent.1']).toContain('Also: \\fBx1 agents\\fR');
+  expect(files['man/x1-auth.1']).toContain('\\-\\-with\\-token');
 });
 
 describe.skipIf(lacks('mandoc'))('man pages', () => {
@@ -78,6 +96,13 @@ for (const [shell, driver] of Object.entries(drivers)) {
       ['x1 deep er set --mode=of', ['off']],
       ['x1 deep er set -m on my', ['my-file', 'my-folder']],
       ['x1 repo add acme/app --from my', ['my-file', 'my-folder']],
+      ['x1 repos create acme/app --from my', ['my-file', 'my-folder']],
+      ['x1 repos r', ['remove']],
+      ['x1 agent ', ['add', 'list', 'remove']],
+      ['x1 users keys rm --j', ['--json']],
+      ['x1 session run --sand', ['--sandbox']],
+      ['x1 auth login --w', ['--workspace']],
+      ['x1 policy hook --file my', ['my-file', 'my-folder']],
       ['x1 run --dir my', ['my-folder']],
       ['x1 run --agent my', []],
       ['x1 run -- mkfif', ['mkfifo']],

@@ -56,6 +56,10 @@ const plurals: Record<string, string> = {
 /** Lines that stand for a command elsewhere, by the id of that command. */
 const detours: Record<string, string> = { run: 'session:run' };
 
+/** The aliases of each topic that has any. */
+export const topicAliases = (ids: readonly string[]): Record<string, string[]> =>
+  Object.fromEntries(Object.keys(plurals).map((topic) => [topic, aliasesOf(ids, topic)]));
+
 const entry = <Value>(table: Record<string, Value>, key: string): Value | undefined =>
   Object.hasOwn(table, key) ? table[key] : undefined;
 
@@ -90,7 +94,12 @@ export function childNamed(ids: readonly string[], topic: string, word: string):
 }
 
 /** The command or topic that a line starts with, and the words after its name. */
-export function readName(ids: readonly string[], line: readonly string[]): { id: string; rest: string[] } {
+export interface NamedLine {
+  id: string;
+  rest: string[];
+}
+
+export function readName(ids: readonly string[], line: readonly string[]): NamedLine {
   // oclif's own separator has always worked too: `x1 agent:list`.
   const words = /^[a-z-]+(:[a-z-]+)+$/.test(line[0] ?? '') ? [...(line[0] ?? '').split(':'), ...line.slice(1)] : line;
   let id = '';
