@@ -1,6 +1,7 @@
 // Compares an attachments file with the server. Nothing here writes.
 
-import { additionsIn, limitKeys, restrictionsIn } from '../../policy/limits.ts';
+import { idleLimitWarnings } from '../../policy/idle-limits.ts';
+import { additionsIn, limitKeys, pickLimits, restrictionsIn } from '../../policy/limits.ts';
 import { defaultMountPath } from '../../policy/mount-path.ts';
 import { MountTable } from '../../policy/mount-table.ts';
 import { withGuess } from '../../policy/nearest.ts';
@@ -161,7 +162,7 @@ class Planner {
     const repo_full_name = before?.repo_full_name ?? found?.repo_full_name ?? repo;
     const settings = { mount_path: defaultMountPath(repo_full_name), ...fileDefaults, ...given };
     if (before && settings.branch === before.branch.trim()) settings.branch = before.branch;
-    const warnings = emptyListWarnings(given);
+    const warnings = [...emptyListWarnings(given), ...idleLimitWarnings(pickLimits(settings), 'fields')];
     for (const name of listNames) {
       const exported = new Map(before?.[name].map((pattern) => [escapeBraces(pattern), pattern]));
       const typed = settings[name]?.map((pattern) =>

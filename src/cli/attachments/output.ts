@@ -1,6 +1,7 @@
 import type { AgentAttachment, AttachmentOutcome } from '../../api/attachments/calls.ts';
 import type { ApiClient } from '../../api/client.ts';
 import type { Limits } from '../../policy/access.ts';
+import { idleLimitWarnings } from '../../policy/idle-limits.ts';
 import { type Column, say, warn } from '../output.ts';
 
 export function describeLimits(limits: Limits): string {
@@ -31,10 +32,7 @@ export const attachmentColumns: Column<AgentAttachment>[] = [
 
 export function warnAbout({ attachment, warning }: AttachmentOutcome): void {
   if (warning) warn(warning);
-  if (!attachment.allow_push && attachment.allow_branches.length > 0)
-    warn('--allow-branch opens nothing without --allow-push');
-  if (!attachment.allow_push && attachment.allow_workflows)
-    warn('--allow-workflows opens nothing without --allow-push');
+  for (const idle of idleLimitWarnings(attachment)) warn(idle);
 }
 
 export function sayOutcome({ attachment, changed }: AttachmentOutcome, verb: string): void {

@@ -2,9 +2,13 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Flags, type Interfaces } from '@oclif/core';
 import { credentialModes } from '../../api/schemas.ts';
+import { idleLimitWarnings } from '../../policy/idle-limits.ts';
+import { pickLimits } from '../../policy/limits.ts';
+import { type Lists, listNames } from '../../policy/patterns/lists.ts';
 import { badInput } from '../../support/errors.ts';
 import { attachmentFlags, limitFlags, settingsFrom } from '../attachments/flags.ts';
 import { parseTimer } from '../duration.ts';
+import { warnOnce } from '../output.ts';
 import type { SessionTarget } from './plan.ts';
 import { showableCommandLine } from './showable.ts';
 
@@ -69,6 +73,7 @@ export const sessionFlags = {
   }),
   'as-owner': Flags.boolean({
     summary: "Commit and push as the session's owner, with the account from `x1 auth link`",
+    allowNo: true,
   }),
   'signing-key': Flags.string({
     summary: 'Sign commits in the sidecar, with this SSH key file or OpenPGP key id',
@@ -81,6 +86,8 @@ export const sessionFlags = {
 
 export async function targetFrom(
   flags: Omit<Interfaces.InferredFlags<typeof sessionFlags>, 'json'>,
+  argv: readonly string[] = process.argv.slice(2),
+  savedPatterns: Lists = {},
 ): Promise<SessionTarget> {
   const { agent, repo: repos, remote: remotes, forge, dir, credentials, project, environment } = flags;
   if (flags['as-owner'] && credentials === 'token')
@@ -89,11 +96,18 @@ export async function targetFrom(
   const manner = {
     credentials,
     secrets,
-    command_line: agent === undefined ? showableCommandLine(process.argv.slice(2), flags, process.env) : undefined,
+    command_line: agent === undefined ? showableCommandLine(argv, flags, process.env) : undefined,
     unset: flags.unset,
     as_owner: flags['as-owner'],
     signing_key: flags['signing-key'],
     approval_wait_ms: parseTimer(flags['approval-wait']),
   };
-  return { agent, repos, remotes, forge, dir, manner, settings: await settingsFrom(flags, !agent && !repos && !dir) };
+  const settings = await settingsFrom(flags, !agent && !repos && !dir);
+  for (const list of listNames) {
+    const saved = savedPatterns[list];
+    if (saved) settings[list] = [...new Set([...saved, ...(settings[list] ?? [])])];
+  }
+  // --no-allow-push says that read-only is meant, and --agent refuses limits.
+  if (agent === undefined && settings.allow_push === undefined) warnOnce(idleLimitWarnings(pickLimits(settings)));
+  return { agent, repos, remotes, forge, dir, manner, settings };
 }

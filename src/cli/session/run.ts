@@ -26,6 +26,10 @@ export interface RunOptions {
   /** Without it the command is not confined. */
   sandbox?: Allowances | undefined;
   holdModelKey?: boolean | undefined;
+  /** May refuse the plan, before anything starts. */
+  onPlan?: ((plan: SessionPlan) => void) | undefined;
+  /** The session is open, so no flag was refused. With an empty command, it ends after this. */
+  onOpen?: ((plan: SessionPlan) => void) | undefined;
 }
 
 /** As with timeout(1). */
@@ -34,7 +38,7 @@ const TIMED_OUT = 124;
 /** Runs a command in a session of its own, and returns the command's exit code. */
 export async function runAgent(
   installation: Installation,
-  { target, command, refreshMs, timeoutMs, sandbox: allowances, holdModelKey }: RunOptions,
+  { target, command, refreshMs, timeoutMs, sandbox: allowances, holdModelKey, onPlan, onOpen }: RunOptions,
 ): Promise<number> {
   const known = recognise(command);
   const api = await connect(installation);
@@ -42,6 +46,7 @@ export async function runAgent(
     ...target,
     manner: { ...target.manner, command: showableCommand(command, process.env) },
   });
+  onPlan?.(plan);
   let sandbox = allowances && (await sandboxFor(installation, plan, allowances));
 
   const startUp = new AbortController();
@@ -92,9 +97,11 @@ export async function runAgent(
         // What the agent needs depends on the checkouts, which the first check had to come before.
         if (agent.allowances) sandbox = await sandbox?.allowing(agent.allowances);
       }
+      onOpen?.(plan);
       const words = agent?.command ?? command;
       const options = { cwd: plan.cwd, env: agent?.env ?? live.env, warn, stop: overdue.signal };
       if (interruption) code = signalExitCode(interruption);
+      else if (words.length === 0) code = 0;
       else code = await (sandbox ? sandbox.run(words, live.sidecar, options) : runChild(words, options));
     } finally {
       agent?.finish();
@@ -110,7 +117,7 @@ export async function runAgent(
   const failure = timedOut ? tooLong : code === 0 ? undefined : `the command exited with ${code}`;
   await tellHeldBack();
   await live.end(failure);
-  await reportSession(api, live.state.session_id, failure);
+  if (command.length > 0) await reportSession(api, live.state.session_id, failure);
   return timedOut ? TIMED_OUT : code;
 }
 

@@ -3,6 +3,8 @@ import { splitCommand } from './command-line.ts';
 const plainProgram = /^[\w./-]{1,200}$/;
 const plainWord = /^(--[a-z][a-z-]{0,40}|[a-zA-Z][a-zA-Z./:_-]{0,19})$/;
 
+export const withoutPassword = (word: string): string => word.replace(/(:\/\/)[^/]*@/, '$1');
+
 /**
  * The words after `x1`, for refusals to repeat. x1's own flags take no secret, but any value in the agent's command
  * could be one, so a command with more than bare words and switches is shown as COMMAND.
@@ -14,7 +16,7 @@ export function showableCommandLine(argv: readonly string[], parsed: object, env
     { type: typeof value === 'boolean' ? 'boolean' : 'option' },
   ]);
   const { own, command } = splitCommand(argv.slice(name.length), Object.fromEntries(types));
-  const flags = [...name, ...own].map((word) => word.replace(/(:\/\/)[^/]*@/, '$1'));
+  const flags = [...name, ...own].map(withoutPassword);
   if (command.length === 0) return flags;
   return [...flags, '--', ...(plainStart(command, env).length === command.length ? command : ['COMMAND'])];
 }
