@@ -42,4 +42,4 @@ function load(name) {
 /** The class of the command with that id, such as `attachment:list`. */
 const loadCommand = (id) => (Object.hasOwn(index.commands, id) ? load(index.commands[id]).default : undefined);
 
-module.exports = { commandIds: Object.keys(index.commands), load, loadCommand, loaded };
+module.exports = { build: index.build, commandIds: Object.keys(index.commands), load, loadCommand, loaded };

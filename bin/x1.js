@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-const { commandIds, load, loadCommand } = require('./bundle.js');
+const { build, commandIds, load, loadCommand } = require('./bundle.js');
 
-load('main').main({ root: require('node:path').dirname(__dirname), commandIds, loadCommand });
+load('main').main({ root: require('node:path').dirname(__dirname), build, commandIds, loadCommand });

@@ -1,5 +1,6 @@
 // Writes the files that bin/bundle.js reads.
-import { writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
@@ -22,6 +23,23 @@ function placesOf(parts) {
   });
 }
 
+/** Two builds of one version differ in their digest, and the later one counts as the newer. */
+function describeBuild(root, texts) {
+  const bin = readdirSync(join(root, 'bin'), { recursive: true })
+    .sort()
+    .map((name) => join(root, 'bin', name));
+  const files = [join(root, 'package.json'), ...bin.filter((path) => statSync(path).isFile())].map((path) =>
+    readFileSync(path),
+  );
+  const digest = createHash('sha256').update(Buffer.concat([...files, ...texts]));
+  const { SOURCE_DATE_EPOCH } = process.env;
+  return {
+    version: JSON.parse(files[0]).version,
+    build: digest.digest('hex').slice(0, 12),
+    built_at: new Date(SOURCE_DATE_EPOCH ? SOURCE_DATE_EPOCH * 1000 : Date.now()).toISOString(),
+  };
+}
+
 export function pack(dist, modules, commands) {
   const sources = modules.map(([name, code]) => ({
     name,
@@ -33,5 +51,6 @@ export function pack(dist, modules, commands) {
   const places = sources.map(({ name }, at) => [name, [...inBundle[at], ...inCache[at]]]);
   writeFileSync(join(dist, 'bundle.js'), Buffer.concat(texts));
   writeFileSync(join(dist, `${process.platform}-${process.arch}-${process.versions.v8}.cache`), Buffer.concat(caches));
-  writeFileSync(join(dist, 'index.json'), JSON.stringify({ commands, modules: Object.fromEntries(places) }));
+  const build = describeBuild(join(dist, '..'), texts);
+  writeFileSync(join(dist, 'index.json'), JSON.stringify({ build, commands, modules: Object.fromEntries(places) }));
 }

@@ -18,6 +18,8 @@ export interface Connection {
   retry?: boolean;
   /** What to do when the server refuses the credentials. */
   signInFix?: string;
+  /** For a server that may be replaced: gives the credentials with which a call that it never took is made again. */
+  reconnect?: ((failure: X1Error) => Promise<Record<string, string> | undefined>) | undefined;
   /** Called before every write, which it can stop by throwing. */
   beforeWrite?: ((path: string, method: Method) => void) | undefined;
 }
@@ -114,6 +116,18 @@ export class ApiClient {
   }
 
   private async request(call: Call): Promise<Answer> {
+    try {
+      return await this.requestOnce(call);
+    } catch (error) {
+      const isLost = error instanceof X1Error && (error.code === 'unreachable' || error.status === 401);
+      const credentials = isLost && (await this.connection.reconnect?.(error));
+      if (!credentials) throw error;
+      Object.assign(this.connection.credentials, credentials);
+      return this.requestOnce(call);
+    }
+  }
+
+  private async requestOnce(call: Call): Promise<Answer> {
     const { method, path } = call;
     const { retry, signInFix, beforeWrite, timeoutMs = TIMEOUT_MS } = this.connection;
     if (method !== 'GET') beforeWrite?.(path, method);

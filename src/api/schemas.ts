@@ -13,6 +13,11 @@ export const capabilitiesSchema = z.object({
   server: z._default(z.string(), 'x1agent'),
   features: z._default(z.array(z.string()), []),
   pid: z.optional(z.number()),
+  version: z.optional(z.string()),
+  build: z.optional(z.string()),
+  built_at: z.optional(z.string()),
+  /** How many long fetches and pushes it is serving. */
+  transfers: z.optional(z.number()),
 });
 export type Capabilities = z.infer<typeof capabilitiesSchema>;
 

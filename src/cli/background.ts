@@ -13,17 +13,20 @@ export interface BackgroundOptions {
   args: readonly string[];
   logFile: string;
   timeoutMs: number;
+  /** By default this process's. */
+  env?: NodeJS.ProcessEnv;
   /** For the command to read with `backgroundTask`. Unlike its arguments, no other process can see it. */
   task?: object;
 }
 
 /** Runs an x1 command that outlives this one, and waits until it calls `announceReady` or fails. Returns its news. */
-export async function startInBackground({ cli, args, logFile, timeoutMs, task }: BackgroundOptions): Promise<unknown> {
+export async function startInBackground(options: BackgroundOptions): Promise<unknown> {
+  const { cli, args, logFile, timeoutMs, task, env = process.env } = options;
   makePrivateDir(dirname(logFile));
   const log = openSync(logFile, 'a', 0o600);
   const child = spawn(process.execPath, [cli, ...args], {
     cwd: parse(cli).root,
-    env: { ...process.env, ...(process.env.X1_HOME ? { X1_HOME: stateDir() } : {}) },
+    env: { ...env, ...(env.X1_HOME ? { X1_HOME: stateDir() } : {}) },
     stdio: ['ignore', log, log, 'ipc'],
     detached: true,
     windowsHide: true,

@@ -3,12 +3,13 @@ import { ApiClient, type Connection } from '../api/client.ts';
 import type { Capabilities } from '../api/schemas.ts';
 import { readAddress } from '../emulator/address.ts';
 import { badInput, codeOf, messageOf, X1Error } from '../support/errors.ts';
+import { awaitHandover, readNote } from '../support/handover.ts';
 import { shellQuote } from '../support/text.ts';
 import { loadSecret, storeOf } from './auth/keychain.ts';
 import { getProfile, LOCAL, type Profile, parseApiUrl, profileAt, tokenName } from './auth/profiles.ts';
 import type { Installation } from './base-command.ts';
 import { parseDuration } from './duration.ts';
-import { ensureEmulator, findEmulator } from './emulator/local.ts';
+import { ensureEmulator, findEmulator, type LocalEmulator } from './emulator/local.ts';
 import { hasSessionAccess, inSession, SessionClient, sessionRefusal } from './in-session.ts';
 
 const LONGEST_TIMEOUT_MS = 3_600_000;
@@ -22,6 +23,9 @@ export interface SignIn {
   workspace: string | undefined;
   /** The emulator's answer to this token, from the call that found it. */
   announced?: Promise<Capabilities>;
+  /** The local emulator, if that is the server. */
+  emulator?: LocalEmulator;
+  reconnect?: Connection['reconnect'];
 }
 
 /** The API that commands talk to. */
@@ -73,12 +77,28 @@ export async function currentSignIn({ cli }: Installation): Promise<SignIn> {
   return {
     url: connection.url,
     ...(given ?? { token, tokenSource: 'emulator', announced: emulator.api.capabilities() }),
+    emulator,
+    reconnect: reconnecting(cli, emulator, given?.token),
     profile: LOCAL,
     workspace: workspace ?? connection.workspace,
   };
 }
 
-export function clientFor({ url, token, tokenSource, profile, workspace, announced }: SignIn): ApiClient {
+/** A command, or a session's report, goes on with the emulator that follows one which was replaced or ended idle. */
+function reconnecting(cli: string, first: LocalEmulator, givenToken: string | undefined): Connection['reconnect'] {
+  let { pid } = first;
+  return async ({ status }) => {
+    const [wasReplaced, wasIdle] = [await awaitHandover(), readNote('idle') === pid];
+    // One that crashed may have done what it was asked.
+    if (!wasReplaced && !wasIdle && status !== 401) return undefined;
+    const next = await (wasIdle && !inSession() ? ensureEmulator(cli) : findEmulator());
+    if (!next || next.pid === first.pid || next.api.connection.url !== first.api.connection.url) return undefined;
+    pid = next.pid;
+    return givenToken ? {} : next.api.connection.credentials;
+  };
+}
+
+export function clientFor({ url, token, tokenSource, profile, workspace, announced, reconnect }: SignIn): ApiClient {
   const fixes = {
     X1_TOKEN: 'Give a new token in X1_TOKEN, or unset it and run: x1 auth login',
     emulator: 'The emulator was restarted. Run the command again.',
@@ -92,6 +112,7 @@ export function clientFor({ url, token, tokenSource, profile, workspace, announc
     workspace,
     credentials: { authorization: `Bearer ${token}` },
     signInFix: fixes[tokenSource],
+    reconnect,
     beforeWrite: tokenSource === 'X1_TOKEN' ? undefined : guardWrite,
   };
   return new Client(connection, announced);

@@ -1,12 +1,14 @@
 // Chooses what a command line runs. A command starts at once. Help, the version, topics and mistakes first read
 // oclif's config and the manifest of all commands.
 import type { Command, Config } from '@oclif/core';
+import type { Build } from '../support/build.ts';
 import { asUsageError, isParserError } from './failure.ts';
 import { splitCommand } from './session/command-line.ts';
 import { type NamedLine, readName } from './words/aliases.ts';
 
 export interface Program {
   root: string;
+  build: Build;
   commandIds: readonly string[];
   /** The command with that id, such as `attachment:list`. */
   loadCommand(id: string): Command.Class | undefined;

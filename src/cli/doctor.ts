@@ -6,6 +6,7 @@ import { git } from '../git/run.ts';
 import { callSidecar, sidecarUrl } from '../helper/sidecar-client.ts';
 import { formatIdentity } from '../identity/identity.ts';
 import { discard, send } from '../net/http.ts';
+import { isNewer, nameOfBuild, thisBuild } from '../support/build.ts';
 import { codeOf, failed, messageOf, X1Error } from '../support/errors.ts';
 import { shellQuote } from '../support/text.ts';
 import { storedSecrets, usesFilesOnly } from './auth/keychain.ts';
@@ -15,6 +16,8 @@ import type { Installation } from './base-command.ts';
 import { clientFor, currentSignIn } from './connect.ts';
 import { rehearseCommands } from './doctor-calls.ts';
 import { describeRemote } from './doctor-remote.ts';
+import type { LocalEmulator } from './emulator/local.ts';
+import { whyLeft } from './emulator/upgrade/replace.ts';
 import { hasSessionAccess } from './in-session.ts';
 import { flawsInStoredLimits } from './stored-limits.ts';
 
@@ -41,8 +44,10 @@ export async function* runChecks(installation: Installation): AsyncGenerator<Che
   );
 
   let api: ApiClient | undefined;
+  let emulator: LocalEmulator | undefined;
   yield await check('api', 'Check the URL in `x1 profile list` or X1_API_URL, and your network.', async () => {
     const signIn = await currentSignIn(installation);
+    emulator = signIn.emulator;
     const { url, email, workspace, workspaces } = await checkSignIn(signIn);
     api = clientFor({ ...signIn, workspace: workspace ?? undefined });
     if (!workspace) throw failed('no workspace is chosen', `Set X1_WORKSPACE to one of: ${workspaces.join(', ')}`);
@@ -51,6 +56,8 @@ export async function* runChecks(installation: Installation): AsyncGenerator<Che
     const note = forAdmins.length > 0 ? `; your role may not run ${forAdmins.join(', ')}` : '';
     return ok(`${url} as ${email}, workspace ${workspace}${note}`);
   });
+  const local = emulator;
+  if (local) yield await check('emulator', 'Restart the emulator.', () => checkVersion(local));
   yield await check('keychain', 'Unlock the keychain, and leave X1_KEYCHAIN unset.', checkKeychain);
   yield await check('sidecar', 'Start a new session with `x1 run`, or correct SIDECAR_URL.', checkSidecar);
   yield await check('identity', "Run: x1 identity set --name 'Your Name' --email you@example.com", async () => {
@@ -90,6 +97,13 @@ async function checkGit(): Promise<Finding> {
   const [major = 0, minor = 0] = (/(\d+)\.(\d+)/.exec(version) ?? []).slice(1).map(Number);
   if (major < 2 || (major === 2 && minor < 39)) throw failed(`${version} is too old`);
   return ok(version);
+}
+
+/** By now an older one has been replaced, if it can be. */
+async function checkVersion(emulator: LocalEmulator): Promise<Finding> {
+  if (isNewer(thisBuild(), emulator.build)) throw whyLeft(emulator);
+  const note = isNewer(emulator.build, thisBuild()) ? `, newer than this x1, ${nameOfBuild(thisBuild())}` : '';
+  return ok(`${nameOfBuild(emulator.build)}${note}`);
 }
 
 async function checkHelper(): Promise<Finding> {

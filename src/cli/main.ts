@@ -1,5 +1,6 @@
 import { type Interfaces, Plugin, settings } from '@oclif/core';
 import { restoreSession } from '../helper/session-file.ts';
+import { setBuild } from '../support/build.ts';
 import { reportCrashes } from '../support/crashes.ts';
 import { messageOf } from '../support/errors.ts';
 import { dispatch, type Program, readLine } from './dispatch.ts';
@@ -10,6 +11,7 @@ import { aliasesOf, topicAliases } from './words/aliases.ts';
 export async function main(program: Program): Promise<void> {
   settings.enableAutoTranspile = false;
   reportCrashes(reportFailure);
+  setBuild(program.build, program.root);
   surviveClosedPipes();
   const line = readLine(program, process.argv.slice(2));
   const argv = [...line.id.split(':').filter(Boolean), ...line.rest];

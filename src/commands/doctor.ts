@@ -9,7 +9,7 @@ const colours = { ok: 'green', fail: 'red', skip: 'yellow' } as const;
 export default class Doctor extends BaseCommand {
   static override summary = 'Find what is wrong with your set-up, and how to fix it';
   static override description =
-    'Checks git, the helper, the API, the keychain, the sidecar, your identity, the remote and stored limits. Gives the fix for each failure, and exits 1 if there is one. Prints no secret.';
+    "Checks git, the helper, the API, the emulator's version, the keychain, the sidecar, your identity, the remote and stored limits. Gives the fix for each failure, and exits 1 if there is one. Prints no secret.";
   static override examples = ['x1 doctor', 'x1 doctor --json'];
   static override flags = { ...jsonFlag };
 

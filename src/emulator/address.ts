@@ -2,6 +2,9 @@ import { join } from 'node:path';
 import { readFileIfPresent, writePrivateFile } from '../support/files.ts';
 import { stateDir } from '../support/home.ts';
 
+/** A command that needed it, `x1 emulator start`, or whatever runs `x1 emulator start --foreground`. */
+export type StartedBy = 'demand' | 'command' | 'supervisor';
+
 /** How commands on this machine find the emulator, and sign in to it as its owner. */
 export interface EmulatorAddress {
   url: string;
@@ -13,9 +16,13 @@ export interface EmulatorAddress {
   token?: string;
   /** Where `pid` means that process: see `processSpace`. Absent from an older emulator's file. */
   space?: string;
+  /** Both absent from an older emulator's file. The flags are those of a start in the background. */
+  started_by?: StartedBy | undefined;
+  flags?: string[] | undefined;
 }
 
 export const emulatorDir = (): string => join(stateDir(), 'emulator');
+export const emulatorLog = (): string => join(emulatorDir(), 'emulator.log');
 const addressFile = (): string => join(emulatorDir(), 'address.json');
 
 export function readAddress(): EmulatorAddress | undefined {

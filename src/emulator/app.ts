@@ -7,6 +7,7 @@ import english from 'zod/v4/locales/en.js';
 import { WEB_PATH } from '../api/web.ts';
 import { RELAY_PATH } from '../gateway/session/relay.ts';
 import { limitKeys } from '../policy/limits.ts';
+import { thisBuild } from '../support/build.ts';
 import { messageOf, X1Error } from '../support/errors.ts';
 import { apiError } from './api-error.ts';
 import { auditChanges } from './audit/changes.ts';
@@ -91,7 +92,15 @@ export function emulatorApp(emulator: Emulator, revoker: Revoker): Hono<SignedIn
   // Everything from here on needs a user, so a new route cannot be left open by oversight.
   app.use(requireCaller(emulator));
   app.use(auditChanges(emulator));
-  app.get('/api/capabilities', (c) => c.json({ server: 'x1-emulator', features, pid: process.pid }));
+  app.get('/api/capabilities', (c) =>
+    c.json({
+      server: 'x1-emulator',
+      features,
+      pid: process.pid,
+      ...thisBuild(),
+      transfers: emulator.activity.transfers,
+    }),
+  );
   app.route('/api/me/git-identity', identityRoutes(emulator));
   app.route('/api/installations', installationRoutes(emulator));
   app.route('/api/web-links', webLinkRoutes(emulator));

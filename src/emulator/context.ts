@@ -1,5 +1,6 @@
 import type { TokenCache } from '../api/token-cache.ts';
 import type { Keyring } from './keyring.ts';
+import type { Activity } from './lifetime.ts';
 import type { Store } from './store/store.ts';
 import type { Db, WorkspaceRow } from './store/tables.ts';
 import type { TokenSigner } from './token-signer.ts';
@@ -12,6 +13,7 @@ export interface Emulator {
   signer: TokenSigner;
   workspace: WorkspaceRow;
   sharedTokens: TokenCache;
+  activity: Activity;
   /** Whether a request from this address may say who it is in X-Auth-* headers. */
   trustsProxy(address: string | undefined): boolean;
   webhooksMayBePrivate: boolean;

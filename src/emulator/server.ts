@@ -9,13 +9,14 @@ import { makePrivateDir } from '../support/files.ts';
 import { processSpace } from '../support/processes.ts';
 import { sweepScratch } from '../support/scratch.ts';
 import { type Listener, listen, type RequestHandler } from '../support/server.ts';
-import { emulatorDir, readAddress, writeAddress } from './address.ts';
+import { emulatorDir, readAddress, type StartedBy, writeAddress } from './address.ts';
 import { emulatorApp } from './app.ts';
 import type { Emulator } from './context.ts';
 import { type Exposure, isExposed, listenPublicly, proxyMatcher } from './exposure.ts';
 import { serveHostedGit } from './hosted/git.ts';
 import { startWebhookWorker } from './hosted/webhook/worker.ts';
 import { Keyring } from './keyring.ts';
+import { Activity, endWithFolder, untilIdle } from './lifetime.ts';
 import { Revoker } from './revoker.ts';
 import { deleteExpiredPatches } from './store/approval-patches.ts';
 import { bootstrap, signingKeyId } from './store/bootstrap.ts';
@@ -39,12 +40,23 @@ export interface EmulatorOptions {
   storage: Storage;
   exposure: Exposure;
   allowPrivateWebhooks: boolean;
+  /** For one that has its process to itself. With an `idleMs` of 0 it never counts as idle. */
+  life?: { startedBy: StartedBy; flags: string[] | undefined; idleMs: number };
 }
 
-export async function startEmulator(options: EmulatorOptions): Promise<{ url: string; close(): Promise<void> }> {
+export interface RunningEmulator {
+  url: string;
+  /** Resolves when nobody needs it any more. */
+  idle: Promise<void>;
+  close(): Promise<void>;
+}
+
+export async function startEmulator(options: EmulatorOptions): Promise<RunningEmulator> {
   const dir = makePrivateDir(emulatorDir());
   const lock = tryLock(join(dir, 'lock'));
   if (!lock) throw new X1Error('failed', 'the emulator is already running', { code: 'already_running' });
+  const { life } = options;
+  const checkFolder = life && endWithFolder();
 
   const keyring = new Keyring(await options.loadKeys(Keyring.generate));
   const store = await openStore(options.storage);
@@ -66,6 +78,7 @@ export async function startEmulator(options: EmulatorOptions): Promise<{ url: st
     trustsProxy: proxyMatcher(options.exposure.trustedProxies),
     webhooksMayBePrivate: options.allowPrivateWebhooks,
     sharedTokens: new TokenCache(),
+    activity: new Activity(),
     url: '',
     reposDir,
     internalToken: options.internalToken,
@@ -73,7 +86,7 @@ export async function startEmulator(options: EmulatorOptions): Promise<{ url: st
   if (!options.storage.databaseUrl) await sweepHostedRepos(emulator);
   const revoker = new Revoker(emulator);
   let serve = handlerOf(emulator, revoker);
-  const handle: RequestHandler = (request, response) => serve(request, response);
+  const handle = emulator.activity.counting((request, response) => serve(request, response));
   const outer = isExposed(options.exposure)
     ? await listenPublicly(options.port ?? 0, handle, options.exposure)
     : undefined;
@@ -90,6 +103,8 @@ export async function startEmulator(options: EmulatorOptions): Promise<{ url: st
       public_url: outer?.url,
       pid: process.pid,
       space: processSpace(),
+      started_by: life?.startedBy,
+      flags: life?.flags,
       token: await emulator.signer.sign('api', { sub, boot: emulator.signer.boot }),
     });
   await announce(ownerId);
@@ -120,13 +135,17 @@ export async function startEmulator(options: EmulatorOptions): Promise<{ url: st
   await sweepPatches();
   const patchSweep = setInterval(sweepPatches, PATCH_SWEEP_MS).unref();
 
+  const closing = new AbortController();
   return {
     url: emulator.url,
+    idle: life?.idleMs ? untilIdle(db, emulator.activity, life.idleMs, closing.signal) : new Promise(() => {}),
     async close() {
+      closing.abort();
       await Promise.all([listener.close(DRAIN_MS), outer?.close(DRAIN_MS)]);
       clearInterval(restorePoll);
       clearInterval(patchSweep);
       await Promise.all([revoker.stop(), webhooks.stop(), adopting]);
+      checkFolder?.();
       await store.close();
       writeAddress(address);
       lock.release();

@@ -1,17 +1,17 @@
-import { Agent, IncomingMessage } from 'node:http';
+import { IncomingMessage } from 'node:http';
 import { codeOf, failed, messageOf, X1Error } from '../support/errors.ts';
 import { canCarryCredential, isLoopback } from '../support/loopback.ts';
 import { readAll } from '../support/streams.ts';
 import { backgroundSignal } from './background.ts';
 import { exchange, wasDropped } from './exchange.ts';
 import { blotOut, withSettings } from './headers.ts';
+import { loopbackAgent } from './loopback-agent.ts';
 import type { HttpRequest, HttpResponse } from './messages.ts';
 import { proxyFor } from './proxy/choose.ts';
 import { type Network, surroundingNetwork } from './settings.ts';
 
 const MAX_REPLY_BYTES = 64 * 1024 * 1024;
 const credentialHeaders = ['authorization', 'x-internal-token'];
-const loopbackAgent = new Agent({ keepAlive: true, timeout: 4000 });
 
 /** A server on this machine, with no TLS. Connecting to it costs next to nothing. */
 export const isNearby = (url: URL): boolean => url.protocol === 'http:' && isLoopback(url.hostname);

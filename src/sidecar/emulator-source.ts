@@ -23,6 +23,7 @@ import { RELAY_PATH } from '../gateway/session/relay.ts';
 import type { Repos } from '../gateway/session/repo-index.ts';
 import type { Rule } from '../policy/rules.ts';
 import { codeOf, failed, messageOf, X1Error } from '../support/errors.ts';
+import { awaitHandover } from '../support/handover.ts';
 import { processSpace } from '../support/processes.ts';
 import type { SidecarSource } from './source.ts';
 
@@ -32,6 +33,14 @@ export type OwnAccess = { kind: ForgeKind } & Record<Direction, OwnAccount>;
 const confirmationSchema = z.object({ version: z.optional(z.string()) });
 
 const directionOf = (access: TokenAccess): Direction => (access.startsWith('read') ? 'fetch' : 'push');
+
+/** Holds a call back while the emulator is replaced, and with it the request of git that would follow it there. */
+class PatientClient extends ApiClient {
+  override async exchange(...call: Parameters<ApiClient['exchange']>): ReturnType<ApiClient['exchange']> {
+    await awaitHandover();
+    return super.exchange(...call);
+  }
+}
 
 /** A session on the emulator, reached with a token that is good for that session alone. */
 export class EmulatorSource implements SidecarSource {
@@ -44,7 +53,11 @@ export class EmulatorSource implements SidecarSource {
   private reached: { listed: Repos; own: object; repos: Repos } | undefined;
 
   constructor(url: string, sidecarToken: string) {
-    this.api = new ApiClient({ url, credentials: { 'x-internal-token': sidecarToken } });
+    this.api = new PatientClient({
+      url,
+      credentials: { 'x-internal-token': sidecarToken },
+      reconnect: async () => ((await awaitHandover()) ? {} : undefined),
+    });
   }
 
   async state(): Promise<SessionState> {

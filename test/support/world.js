@@ -54,6 +54,8 @@ async function mustSucceed(running, what) {
 
 /** Runs programs in one environment and folder. */
 export class Shell {
+  cli = cli;
+
   constructor(env, dir) {
     this.env = env;
     this.dir = dir;
@@ -65,7 +67,7 @@ export class Shell {
 
   /** Arguments come as an array, or as one string that is split at spaces. */
   x1(args, options) {
-    return this.start(process.execPath, [cli, ...(Array.isArray(args) ? args : args.split(' '))], options).done;
+    return this.start(process.execPath, [this.cli, ...(Array.isArray(args) ? args : args.split(' '))], options).done;
   }
 
   /** Like `x1`, but throws unless it succeeds, and returns stdout. */
@@ -140,7 +142,7 @@ export class World extends Shell {
   async session(args, options = {}) {
     const script = 'console.log(JSON.stringify([process.env, process.cwd()])); process.stdin.resume()';
     const words = Array.isArray(args) ? args : args.split(' ');
-    const command = [cli, 'run', ...words, '--', process.execPath, '-e', script];
+    const command = [options.cli ?? this.cli, 'run', ...words, '--', process.execPath, '-e', script];
     const { child, seen, done } = this.start(process.execPath, command, { ...options, keepStdin: true });
     const end = () => {
       child.stdin.end();

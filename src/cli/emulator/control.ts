@@ -1,5 +1,6 @@
 import { readAddress } from '../../emulator/address.ts';
 import { badInput, failed } from '../../support/errors.ts';
+import { awaitHandover, writeNote } from '../../support/handover.ts';
 import { pollUntil } from '../../support/poll.ts';
 import { isAlive, sendSignal } from '../../support/processes.ts';
 import { ensureEmulator, findEmulator, type LocalEmulator } from './local.ts';
@@ -9,17 +10,20 @@ const STOP_TIMEOUT_MS = 15_000;
 /** Settings take effect only at a start, so they are refused where one is running already. */
 export async function startEmulatorWith(cli: string, args: string[], port: number | undefined): Promise<LocalEmulator> {
   const earlier = await findEmulator();
-  const emulator = earlier ?? (await ensureEmulator(cli, { args }));
+  const emulator = await ensureEmulator(cli, { args });
   const otherPort =
     port && !args.some((arg) => arg.startsWith('--public-url')) && Number(new URL(emulator.url).port) !== port;
   if (otherPort || (earlier && args.some((arg) => !arg.startsWith('--port')))) {
     throw badInput(`the emulator is already running at ${emulator.url}`, 'Stop it first: x1 emulator stop');
   }
+  // It may have been started on demand.
+  writeNote('kept', emulator.pid);
   return emulator;
 }
 
 /** False when it was not running. */
 export async function stopEmulator(): Promise<boolean> {
+  await awaitHandover();
   const running = await findEmulator();
   if (!running) return false;
   if (!running.isNear) throw failed('the emulator runs in another container', 'Stop it from there.');

@@ -1,10 +1,11 @@
-import { join } from 'node:path';
 import { ApiClient, type Connection } from '../../api/client.ts';
-import { emulatorDir, readAddress } from '../../emulator/address.ts';
+import { type EmulatorAddress, emulatorLog, readAddress } from '../../emulator/address.ts';
+import { isNewer, type ReportedBuild, thisBuild } from '../../support/build.ts';
 import { codeOf, failed } from '../../support/errors.ts';
+import { awaitHandover } from '../../support/handover.ts';
 import { isAlive, processSpace } from '../../support/processes.ts';
 
-const START_TIMEOUT_MS = 30_000;
+const ANSWER_TIMEOUT_MS = 30_000;
 
 export interface LocalEmulator {
   /** The public address, if it has one. `api` always goes over loopback. */
@@ -14,39 +15,57 @@ export interface LocalEmulator {
   isNear: boolean;
   /** Signed in as the workspace's owner. */
   api: ApiClient;
+  build: ReportedBuild;
+  transfers: number;
 }
 
 type Overrides = Pick<Connection, 'beforeWrite'>;
 
 /** The emulator of this X1_HOME, if it answers. An address left by a crash counts for nothing. */
 export async function findEmulator(overrides: Overrides = {}): Promise<LocalEmulator | undefined> {
-  const { url, public_url, pid, token, workspace, space = processSpace() } = readAddress() ?? {};
+  const address = readAddress();
+  const found = await emulatorAt(address, overrides);
+  // One that is being replaced is not stopped. Another, started in the gap, would not have its settings.
+  if (found || !address || (!(await awaitHandover()) && readAddress()?.pid === address.pid)) return found;
+  return emulatorAt(readAddress(), overrides);
+}
+
+async function emulatorAt(
+  address: EmulatorAddress | undefined,
+  overrides: Overrides,
+): Promise<LocalEmulator | undefined> {
+  const { url, public_url, pid, token, workspace, space = processSpace() } = address ?? {};
   const isNear = space === processSpace();
   if (!url || !pid || (isNear && !isAlive(pid))) return undefined;
   const api = new ApiClient({ url, workspace, credentials: { authorization: `Bearer ${token}` }, ...overrides });
   const answer = await api.capabilities().catch(() => undefined);
-  return answer?.pid === pid ? { url: public_url ?? url, pid, isNear, api } : undefined;
+  if (answer?.pid !== pid) return undefined;
+  const { version = '0.1.0', build, built_at, transfers = 0 } = answer;
+  return { url: public_url ?? url, pid, isNear, api, build: { version, build, built_at }, transfers };
 }
 
-/** Of several commands that start it at once, one wins its lock and the others wait for that one. */
+/**
+ * Of several commands that start it at once, one wins its lock and the others wait for that one. An older emulator is
+ * replaced. With `args`, this is `x1 emulator start`, and the emulator stays however long it is idle.
+ */
 export async function ensureEmulator(
   cli: string,
   options: Overrides & { args?: string[] } = {},
 ): Promise<LocalEmulator> {
-  const { args = [], ...overrides } = options;
-  const logFile = join(emulatorDir(), 'emulator.log');
-  for (const deadline = Date.now() + START_TIMEOUT_MS; ; ) {
+  const { args, ...overrides } = options;
+  for (const deadline = Date.now() + ANSWER_TIMEOUT_MS; ; ) {
     const running = await findEmulator(overrides);
-    if (running) return running;
-    if (Date.now() > deadline) throw failed('the emulator holds its lock but does not answer', `See ${logFile}`);
-    const { startInBackground } = await import('../background.ts');
+    const isLate = Date.now() > deadline;
+    if (running) {
+      if (isLate || !isNewer(thisBuild(), running.build)) return running;
+      const { replaceEmulator } = await import('./upgrade/replace.ts');
+      if (await replaceEmulator(cli, running, async () => !(await findEmulator())?.transfers)) continue;
+      return running;
+    }
+    if (isLate) throw failed('the emulator holds its lock but does not answer', `See ${emulatorLog()}`);
+    const { launchEmulator } = await import('./launch.ts');
     try {
-      await startInBackground({
-        cli,
-        args: ['emulator', 'start', '--foreground', ...args],
-        logFile,
-        timeoutMs: START_TIMEOUT_MS,
-      });
+      await launchEmulator(cli, { args: args ?? [], env: process.env, startedBy: args ? 'command' : 'demand' });
     } catch (error) {
       if (codeOf(error) !== 'already_running') throw error;
     }

@@ -1,4 +1,3 @@
-import { startEmulator } from '../../emulator/server.ts';
 import type { Storage } from '../../emulator/store/open.ts';
 import { badInput, codeOf, failed, messageOf } from '../../support/errors.ts';
 import { shutdownSignal } from '../../support/processes.ts';
@@ -7,6 +6,7 @@ import { announceReady } from '../background.ts';
 import { readTextFile } from '../input.ts';
 import { warn } from '../output.ts';
 import { type EmulatorFlags, storageOf } from './flags.ts';
+import { startAsAsked } from './life.ts';
 
 const KEY_NAME = 'emulator-key';
 
@@ -18,7 +18,7 @@ export async function serveEmulator(flags: EmulatorFlags, onListening: (url: str
     const { port, host, 'tls-cert': cert, 'tls-key': key } = flags;
     const tls = cert && key ? { cert: await readTextFile(cert), key: await readTextFile(key) } : undefined;
     const storage = storageOf(flags);
-    return startEmulator({
+    return startAsAsked({
       port,
       storage,
       loadKeys: keysFor(storage),
@@ -28,7 +28,7 @@ export async function serveEmulator(flags: EmulatorFlags, onListening: (url: str
     });
   });
   onListening(emulator.url);
-  await stop;
+  await Promise.race([stop, emulator.idle]);
   await emulator.close();
 }
 

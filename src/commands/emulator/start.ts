@@ -4,12 +4,14 @@ import { refuseInSession } from '../../cli/connect.ts';
 import { startEmulatorWith } from '../../cli/emulator/control.ts';
 import { emulatorArguments, emulatorFlags } from '../../cli/emulator/flags.ts';
 import { say } from '../../cli/output.ts';
+import { thisBuild } from '../../support/build.ts';
 
 export default class EmulatorStart extends BaseCommand {
   static override summary = 'Start the local API server';
   static override description =
     'Other commands start it when they need it, so this is for choosing its settings or running it under a ' +
-    'supervisor.';
+    'supervisor. One that another command started ends after an hour with nothing to serve (X1_EMULATOR_IDLE); ' +
+    'after this command it stays. A newer x1 replaces an older emulator, unless that runs with --foreground.';
   static override examples = [
     'x1 emulator start',
     'x1 emulator start --port 30001 --foreground',
@@ -25,13 +27,15 @@ export default class EmulatorStart extends BaseCommand {
   async run(): Promise<void> {
     const { flags } = await this.parse(EmulatorStart);
     refuseInSession('start the emulator');
-    const report = (url: string, pid: number): void =>
-      this.report(flags, { running: true, url, pid }, () => say(`The emulator is running at ${url} (pid ${pid})`));
+    const report = (url: string, pid: number, build: object): void =>
+      this.report(flags, { running: true, url, pid, ...build }, () =>
+        say(`The emulator is running at ${url} (pid ${pid})`),
+      );
     if (flags.foreground) {
       const { serveEmulator } = await import('../../cli/emulator/serve.ts');
-      return serveEmulator(flags, (url) => report(url, process.pid));
+      return serveEmulator(flags, (url) => report(url, process.pid, thisBuild()));
     }
-    const { url, pid } = await startEmulatorWith(this.installation.cli, emulatorArguments(flags), flags.port);
-    report(url, pid);
+    const { url, pid, build } = await startEmulatorWith(this.installation.cli, emulatorArguments(flags), flags.port);
+    report(url, pid, build);
   }
 }

@@ -1,6 +1,7 @@
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { findEmulator } from '../../cli/emulator/local.ts';
 import { printFields } from '../../cli/output.ts';
+import { nameOfBuild } from '../../support/build.ts';
 
 export default class EmulatorStatus extends BaseCommand {
   static override summary = 'Show whether the local API server is running';
@@ -9,9 +10,9 @@ export default class EmulatorStatus extends BaseCommand {
 
   async run(): Promise<void> {
     const { flags } = await this.parse(EmulatorStatus);
-    const { url = null, pid = null } = (await findEmulator()) ?? {};
-    this.report(flags, { running: url !== null, url, pid }, () =>
-      printFields({ status: url ? 'running' : 'stopped', url, pid }),
+    const { url = null, pid = null, build } = (await findEmulator()) ?? {};
+    this.report(flags, { running: url !== null, url, pid, ...build }, () =>
+      printFields({ status: url ? 'running' : 'stopped', url, pid, version: build && nameOfBuild(build) }),
     );
   }
 }

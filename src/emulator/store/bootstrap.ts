@@ -41,8 +41,12 @@ export function bootstrap(
       .where('role', '=', 'owner')
       .orderBy('created_at')
       .executeTakeFirstOrThrow();
-    const signingKey = await readSecret(trx, keyring, signingKeyAddress);
-    if (!signingKey) throw new Error('the database has no signing key');
-    return { workspace, ownerId: owner.id, signingKey: Buffer.from(signingKey, 'base64') };
+    return { workspace, ownerId: owner.id, signingKey: await readSigningKey(trx, keyring) };
   });
+}
+
+export async function readSigningKey(db: Db, keyring: Keyring): Promise<Buffer> {
+  const signingKey = await readSecret(db, keyring, signingKeyAddress);
+  if (!signingKey) throw new Error('the database has no signing key');
+  return Buffer.from(signingKey, 'base64');
 }

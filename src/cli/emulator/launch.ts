@@ -1,0 +1,25 @@
+import { emulatorLog, type StartedBy } from '../../emulator/address.ts';
+import { startInBackground } from '../background.ts';
+
+const START_TIMEOUT_MS = 30_000;
+const TAKE_OVER_TIMEOUT_MS = 600_000;
+
+export interface Launch {
+  args: string[];
+  env: NodeJS.ProcessEnv;
+  startedBy: Exclude<StartedBy, 'supervisor'>;
+  /** The process id of the emulator that it takes over from. */
+  replaces?: number;
+}
+
+/** Starts an emulator in the background. `startAsAsked` is the other end. */
+export async function launchEmulator(cli: string, { args, env, startedBy, replaces }: Launch): Promise<void> {
+  await startInBackground({
+    cli,
+    args: ['emulator', 'start', '--foreground', ...args],
+    env: { ...env, X1_EMULATOR_STARTED_BY: startedBy, X1_EMULATOR_REPLACES: replaces?.toString() },
+    logFile: emulatorLog(),
+    // A successor must not be given up on between the old one's end and its own start.
+    timeoutMs: replaces ? TAKE_OVER_TIMEOUT_MS : START_TIMEOUT_MS,
+  });
+}

@@ -1,0 +1,71 @@
+// A new emulator's part in replacing an older one. It ends that itself, so the command that started it may be interrupted.
+import { join } from 'node:path';
+import { emulatorDir, emulatorLog, readAddress } from '../../../emulator/address.ts';
+import { Keyring } from '../../../emulator/keyring.ts';
+import type { EmulatorOptions } from '../../../emulator/server.ts';
+import { readSigningKey } from '../../../emulator/store/bootstrap.ts';
+import { openStore } from '../../../emulator/store/open.ts';
+import { tryLock } from '../../../emulator/store/sqlite.ts';
+import { codeOf, failed, messageOf, X1Error } from '../../../support/errors.ts';
+import { removeNote, writeNote } from '../../../support/handover.ts';
+import { pollUntil } from '../../../support/poll.ts';
+import { processExists, sendSignal } from '../../../support/processes.ts';
+
+const STOP_TIMEOUT_MS = 20_000;
+
+/** Ends the emulator with that process id, but only once this process has all that it needs to `start`. */
+export async function takeOver<Started>(
+  pid: number,
+  options: EmulatorOptions,
+  start: (options: EmulatorOptions) => Promise<Started>,
+): Promise<Started> {
+  const turn = tryLock(join(emulatorDir(), 'successor.lock'));
+  try {
+    if (!turn || readAddress()?.pid !== pid)
+      throw new X1Error('failed', 'the emulator is already being replaced', { code: 'already_running' });
+    // From here on sessions hold their requests back, so few are in flight when the old one closes.
+    writeNote('successor', process.pid);
+    try {
+      const keys = await rehearse(options);
+      await end(pid);
+      return await start({ ...options, loadKeys: async () => keys }).catch(afterTheEnd);
+    } finally {
+      removeNote('successor');
+    }
+  } finally {
+    turn?.release();
+  }
+}
+
+/** The old one may hold the last copy of a key, or the last connection to its database. Returns the keys. */
+async function rehearse({ loadKeys, storage, exposure }: EmulatorOptions): Promise<string> {
+  if (exposure.tls) (await import('node:tls')).createSecureContext(exposure.tls);
+  const keys = await loadKeys(() => {
+    throw failed('the key to its secrets is no longer stored', 'Put the key back before you stop the emulator.');
+  });
+  const store = await openStore(storage);
+  try {
+    await readSigningKey(store.db, new Keyring(keys));
+    return keys;
+  } finally {
+    await store.close();
+  }
+}
+
+async function end(pid: number): Promise<void> {
+  sendSignal(pid, 'SIGTERM');
+  // It clears its address last, and the wait for its lock covers the moment after that.
+  const isGone = (): boolean => !processExists(pid) || readAddress()?.pid !== pid;
+  if (await pollUntil(isGone, { timeoutMs: STOP_TIMEOUT_MS, intervalMs: 5 })) return;
+  // It has stopped listening by now, so it serves nobody, and its data survives a kill.
+  sendSignal(pid, 'SIGKILL');
+  await pollUntil(isGone, { timeoutMs: 1000 });
+}
+
+function afterTheEnd(error: unknown): never {
+  if (codeOf(error) === 'already_running') throw error;
+  throw new X1Error('failed', `the older emulator was stopped, and the new one did not start: ${messageOf(error)}`, {
+    code: 'handover_failed',
+    fix: (error instanceof X1Error && error.fix) || `See ${emulatorLog()}, then run: x1 emulator start`,
+  });
+}

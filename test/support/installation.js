@@ -1,0 +1,22 @@
+// Copies of the built x1 that pass for other builds, to upgrade, move and remove.
+import { cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { root, Shell } from './world.js';
+
+/** Puts a build in `folder`, in place of what is there. `build` has the fields in which it differs from today's. */
+export function install(folder, build = {}) {
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(folder, { recursive: true });
+  for (const name of ['bin', 'dist', 'package.json', 'oclif.manifest.json'])
+    cpSync(join(root, name), join(folder, name), { recursive: true });
+  symlinkSync(join(root, 'node_modules'), join(folder, 'node_modules'));
+  const file = join(folder, 'dist/index.json');
+  const index = JSON.parse(readFileSync(file, 'utf8'));
+  writeFileSync(file, JSON.stringify({ ...index, build: { ...index.build, ...build } }));
+  return join(folder, 'bin/x1.js');
+}
+
+/** The same shell, whose methods run that installation's x1. */
+export function using(shell, cli, env = {}) {
+  return Object.assign(new Shell({ ...shell.env, ...env }, shell.dir), { cli });
+}
