@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { root, World } from './support/world.js';
+import { root, World } from '../support/world.js';
 
 test('the import check passes a downward import, and names each wrong one', async () => {
   const world = new World();
