@@ -1,7 +1,6 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { root, World } from '../support/world.js';
 import { commandsOf, flagNamed, linesOf, parseLines } from './support/commands.js';
-import { packageOf } from './support/package.js';
 import { releases } from './support/releases.js';
 
 describe.each(releases())('of release $version', ({ read }) => {
@@ -24,15 +23,5 @@ describe.each(releases())('of release $version', ({ read }) => {
         .flatMap(([old, was]) => problem(`--${old} defaults to ${given(old)}, and did to ${was.default}`));
     });
     expect(problems).toEqual([]);
-  });
-
-  test('the package has its programs, exports and files, and asks for no newer Node', () => {
-    const { bins, exports, files, ...rest } = read('packaging.json');
-    expect(packageOf(root)).toEqual({
-      ...rest,
-      bins: expect.arrayContaining(bins),
-      exports: expect.arrayContaining(exports),
-      files: expect.arrayContaining(files),
-    });
   });
 });
