@@ -110,7 +110,7 @@ _x1_describe() {
     'x1 repo list') flags='--json -h --help' ;;
     'x1 repo remove') flags='--purge --json -h --help' arguments=('text') ;;
     'x1 repo show') flags='--json -h --help' arguments=('text') ;;
-    'x1 run') flags='--agent --repo --remote --forge --branch --mount-path --dir --credentials --refresh --approval-wait --secret --unset --project --environment --as-owner --signing-key --allow-push --no-allow-push --allow-branch --read-only-path --write-path --read-path --deny-path --require-approval --no-require-approval --scan-secrets --no-scan-secrets --allow-workflows --no-allow-workflows --forge-api --timeout --sandbox --hold-model-key --allow-read --allow-write --allow-host -h --help' ;;
+    'x1 run') flags='--agent --repo --remote --forge --branch --mount-path --dir --credentials --refresh --approval-wait --secret --unset --project --environment --as-owner --no-as-owner --signing-key --allow-push --no-allow-push --allow-branch --read-only-path --write-path --read-path --deny-path --require-approval --no-require-approval --scan-secrets --no-scan-secrets --allow-workflows --no-allow-workflows --forge-api --timeout --sandbox --no-sandbox --hold-model-key --no-hold-model-key --allow-read --allow-write --allow-host --save --forget --show-saved --ignore-saved -h --help' ;;
     'x1 secret') commands='list rekey remove rotate set' flags='-h --help' ;;
     'x1 secret list') flags='--project --environment --json -h --help' ;;
     'x1 secret rekey') flags='--json -h --help' ;;
@@ -127,7 +127,7 @@ _x1_describe() {
     'x1 session owner set') flags='--json -h --help' arguments=('text' 'text') ;;
     'x1 session resume') flags='--dir --refresh --json -h --help' arguments=('text') ;;
     'x1 session show') flags='--json -h --help' arguments=('text') ;;
-    'x1 session start') flags='--agent --repo --remote --forge --branch --mount-path --dir --credentials --refresh --approval-wait --secret --unset --project --environment --as-owner --signing-key --allow-push --no-allow-push --allow-branch --read-only-path --write-path --read-path --deny-path --require-approval --no-require-approval --scan-secrets --no-scan-secrets --allow-workflows --no-allow-workflows --forge-api --json -h --help' ;;
+    'x1 session start') flags='--agent --repo --remote --forge --branch --mount-path --dir --credentials --refresh --approval-wait --secret --unset --project --environment --as-owner --no-as-owner --signing-key --allow-push --no-allow-push --allow-branch --read-only-path --write-path --read-path --deny-path --require-approval --no-require-approval --scan-secrets --no-scan-secrets --allow-workflows --no-allow-workflows --forge-api --json -h --help' ;;
     'x1 setup-git') flags='--host --global --local --gateway --undo --json -h --help' ;;
     'x1 sidecar') flags='--port --health-port --health-address --dir --depth --credentials --forge-url --refresh --policy --role -h --help' ;;
     'x1 ssh') commands='authorized-keys serve' flags='-h --help' ;;

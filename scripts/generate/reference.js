@@ -60,6 +60,8 @@ export const environment = {
   },
   'The emulator, which reads them when it starts': {
     X1_DATABASE_URL: 'The default for `--database`, and the place for a URL that holds a password.',
+    X1_EMULATOR_IDLE:
+      'How long an emulator that a command started on demand stays with nothing to serve; 1h by default, and 0 for ever.',
     X1_REPOS_DIR: 'The default for `--repos-dir`.',
     X1_ALLOW_PRIVATE_WEBHOOKS: 'Set to `1` for the effect of `--allow-private-webhooks`.',
   },

@@ -46,7 +46,15 @@ test('every command has examples', () => {
 });
 
 test('man x1 has every variable that a user may set, and no other', () => {
-  const setByX1 = ['X1_GIT', 'X1_GIT_STARTED', 'X1_MODEL_KEY', 'X1_SESSION_KEY', 'X1_SIDECAR_SOCKET'];
+  const setByX1 = [
+    'X1_EMULATOR_REPLACES',
+    'X1_EMULATOR_STARTED_BY',
+    'X1_GIT',
+    'X1_GIT_STARTED',
+    'X1_MODEL_KEY',
+    'X1_SESSION_KEY',
+    'X1_SIDECAR_SOCKET',
+  ];
   const variablesIn = (text) => text.replace(/X1_(\$\{.*?\}|<\w+>)/g, 'X1_ANY').match(/\bX1_[A-Z0-9_]+/g) ?? [];
   const read = readdirSync(join(root, 'src'), { recursive: true })
     .filter((file) => file.endsWith('.ts'))
