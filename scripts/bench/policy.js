@@ -4,7 +4,9 @@ import { medians, report } from './measure.js';
 const RULES = 1000;
 
 export default async function bench() {
-  const { Policy, effects } = await loadSource("export * from './src/policy/rules.ts';");
+  const { Policy, effects, lint } = await loadSource(
+    "export * from './src/policy/rules.ts'; export * from './src/policy/lint.ts';",
+  );
   const cases = {
     'one matches': (at) => ({ repo: 'acme/*', branch: `team-${at}/*` }),
     'all match': (at) => ({ repo: 'acme/*', branch: [`release-${at}/*`, 'team-*/**'] }),
@@ -33,4 +35,22 @@ export default async function bench() {
     const [took] = await medians([check], { runs: 1000, warmUp: 100 });
     report(`A push against 1,000 glob rules, ${name}`, `${took.toFixed(3)} ms`, 'under 1 ms', took < 1);
   }
+
+  const linting = (count) => {
+    const rules = Array.from({ length: count }, (_, at) => ({
+      name: `rule_${at}`,
+      resource_type: 'git',
+      action: 'push',
+      conditions: { repo: `acme/app-${at % 100}`, branch: [`team-${at}/*`, `release-${at}`] },
+      effect: effects[at % effects.length],
+    }));
+    return () => {
+      const started = performance.now();
+      if (lint(rules).length > 0) throw new Error('lint found something');
+      return performance.now() - started;
+    };
+  };
+  const [few, many] = await medians([linting(RULES), linting(10 * RULES)], { runs: 5, warmUp: 1 });
+  const figure = `${(many / few).toFixed(1)}x (${many.toFixed(0)} ms)`;
+  report('Lint of 10,000 rules, against 1,000', figure, 'under 20x', many / few < 20);
 }

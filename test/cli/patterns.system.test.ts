@@ -14,6 +14,7 @@ beforeAll(async () => {
   await world.must(`git clone -q ${forge.gitDir('acme/app')} seed; cd seed; ${files.map((file) => commit(file)).join('; ')}
     git push -q; git remote set-url origin ${forge.url}/acme/app.git`);
   await world.ok('repo create team/work --from seed');
+  world.write('doubtful.yaml', 'rules: [{ name: a, resource_type: git, action: psuh, effect: deny }]');
 });
 afterAll(() => world.close());
 
@@ -155,7 +156,8 @@ test('policy apply lints, and doctor finds what is stored, which an export and a
 test.each([
   ['policy check git push --set branch=main', 3],
   ['policy check git push --set branch=x --json', 5],
-  ['policy lint', 1],
+  ['policy lint', 0],
+  ['policy lint doubtful.yaml', 1],
   ['attachment list --agent nobody', 2],
   ['policy check file read', 0],
   ['audit list --follow --limit 0', 0],

@@ -36,12 +36,15 @@ test('check needs no server, and its exit code is the effect', async () => {
 test('a file builds on the defaults, and lint exits 1 on findings', async () => {
   const [check, dirty, clean] = await Promise.all([
     world.x1('policy check git push --set branch=release/1', { env: { X1_POLICY_FILE: file } }),
-    world.x1(['policy', 'lint', file]),
-    world.x1('policy lint -', { input: 'rules: []' }),
+    world.x1('policy lint -', {
+      input: 'defaults: true\nrules: [{ name: mine, resource_type: git, action: push, effect: admin_only }]',
+    }),
+    world.x1('policy lint -', { input: 'defaults: true\nrules: []' }),
   ]);
   expect(check.stdout).toMatch(/^deny: rule deny_push_main\n.*\n {2}matched ask_git_push/);
   expect([dirty.code, clean.code]).toEqual([1, 0]);
-  expect(dirty.stdout).toContain('admin_deploy_prod: overrides deny_production_deploy');
+  expect(dirty.stdout).toContain('mine: overrides deny_push_main');
+  expect(dirty.stdout).not.toContain('deploy');
 });
 
 test('lint knows the facts that the hook gives', async () => {

@@ -164,7 +164,15 @@ test('what lint calls beaten never decides, and it misses no overridden deny', (
 });
 
 test.each([
-  [defaultRules, ['deny_production_deploy never_wins', 'admin_deploy_prod overrides_deny']],
+  [defaultRules, []],
+  [
+    [...defaultRules, rule('mine', 'admin_only', { branch: 'main' })],
+    ['deny_push_main never_wins', 'mine overrides_deny'],
+  ],
+  [
+    defaultRules.map((each) => (each.name === 'admin_deploy_prod' ? { ...each, conditions: {} } : each)),
+    ['deny_production_deploy never_wins', 'admin_deploy_prod overrides_deny'],
+  ],
   [[{ ...rule('a', 'deny'), resource_type: 'gti' }], ['a unknown_name']],
   [[rule('a', 'deny', { brnch: 'x' }, 'psuh')], ['a unknown_name', 'a unknown_name']],
   [[rule('a', 'deny', { path: 'x' })], ['a never_wins']],

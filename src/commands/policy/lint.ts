@@ -11,7 +11,7 @@ import { oneLine, plural } from '../../support/text.ts';
 export default class PolicyLint extends BaseCommand {
   static override summary = 'Find likely mistakes in the rules';
   static override description =
-    'Finds unknown names, rules that can never win, and an admin_only that overrides a deny. Exits 1 when it finds any.';
+    'Finds unknown names, rules that can never win, and an admin_only that overrides a deny. Exits 1 when it finds any. Two unchanged default rules are not compared with each other.';
   static override examples = ['x1 policy lint policy.yaml', 'x1 policy lint --json'];
   static override args = {
     file: Args.string({
