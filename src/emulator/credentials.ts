@@ -8,6 +8,7 @@ import { actorOfSession } from './audit/actor.ts';
 import type { Emulator } from './context.ts';
 import { openForge } from './forge-network.ts';
 import { appendAudit } from './store/audit/append.ts';
+import { apartFromChange } from './store/change.ts';
 import { type ForgeRow, readForgeSecret } from './store/forges.ts';
 import { internalSecret, writeSecret } from './store/secrets.ts';
 import { findSession } from './store/sessions.ts';
@@ -38,11 +39,13 @@ export function issueCredential(
   request: TokenRequest,
   holder?: TokenHolder,
 ): Promise<GitCredential> {
-  if (forge.kind === HOSTED) return hostedCredential(emulator, forge, request, holder);
+  if (forge.kind === HOSTED) return apartFromChange(() => hostedCredential(emulator, forge, request, holder));
   if (forge.kind === AMBIENT) throw apiError(502, 'mint_failed', `the emulator holds no credential for ${forge.url}`);
-  if (holder) return mint(emulator, forge, request, holder);
+  // A token that is not on record would never be revoked, so its record outlives a request that fails.
+  const minted = (): Promise<GitCredential> => apartFromChange(() => mint(emulator, forge, request, holder));
+  if (holder) return minted();
   const key = [forge.id, forge.revision, request.repo?.toLowerCase(), request.access].join(' ');
-  return emulator.sharedTokens.get(key, () => mint(emulator, forge, request, undefined));
+  return emulator.sharedTokens.get(key, minted);
 }
 
 /** `token_id` is given for a token that x1 can revoke, and comes again in the entry of its revocation. */

@@ -57,9 +57,9 @@ const NO_SESSION = { sessionId: '', version: '' };
 export async function completeAttachment(
   emulator: Emulator,
   body: z.infer<typeof attachmentBody>,
-  { probe }: { probe: boolean },
+  { probe, given }: { probe: boolean; given?: Awaited<ReturnType<typeof givenSettings>> },
 ): Promise<{ attachment: NewAttachment; warning?: string | undefined; warnings: string[] }> {
-  const { value: settings, warnings } = await givenSettings(body);
+  const { value: settings, warnings } = given ?? (await givenSettings(body));
   const forge = await getForge(emulator.db, body.installation_id);
   let name = nameOn(forge, body.repo_full_name);
   let branch = settings.branch;

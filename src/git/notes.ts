@@ -27,14 +27,14 @@ export function editNote(
   store: Store,
   commit: string,
   author: { name: string; email: string },
-  edit: (note: string | undefined) => string | undefined,
+  edit: (note: string | undefined) => string | undefined | Promise<string | undefined>,
 ): Promise<string | undefined> {
   const [name, email] = [author.name, author.email].map((text) => text.replace(/[<>\n\0]/g, ''));
   const data = (text: string): string => `data ${Buffer.byteLength(text) + 1}\n${text}`;
   return writes.take(store.gitDir, async () => {
     for (let attempt = 1; ; attempt++) {
       const tip = await tipOf(store);
-      const note = edit(await noteAt(store, tip, commit));
+      const note = await edit(await noteAt(store, tip, commit));
       const script = [
         `commit ${NOTES_REF}`,
         `committer ${name} <${email}> now`,

@@ -1,7 +1,7 @@
 import type { Context } from 'hono';
 import type { SignedIn } from '../auth.ts';
 import type { Hosted } from '../hosted/request.ts';
-import { findHostedRepo, listHostedRepos } from '../store/hosted-repos.ts';
+import { findHostedRepo, impliedHostedRepo } from '../store/hosted-repos.ts';
 import type { Db } from '../store/tables.ts';
 import { findUser } from '../store/users.ts';
 
@@ -21,11 +21,10 @@ function decoded(part: string): string {
 export async function subjectOf(
   db: Db,
   c: Context<SignedIn>,
-  readFields: () => Promise<Record<string, unknown>>,
+  body: Record<string, unknown>,
 ): Promise<{ user?: string | undefined; repo?: string | undefined }> {
   const [, kind, rest] = accessRoute.exec(c.req.path) ?? [];
   if (!kind) return {};
-  const body = await readFields();
   const named = rest && decoded(kind === 'repos' ? rest : (rest.split('/')[0] ?? ''));
   const userCalled = async (name: string | undefined) =>
     name && ((await findUser(db, name))?.username ?? name.toLowerCase());
@@ -48,9 +47,9 @@ export async function subjectOf(
   const user = kind === 'acl' ? named : kind === 'tokens' ? textOf(body.username) : undefined;
   const repo = (c.req.method === 'DELETE' ? undefined : textOf(body.repo)) ?? c.req.query('repo');
   const { repoId } = (c as unknown as Context<Hosted>).var.caller.bounds ?? {};
-  const [implied, other] = repo ? [] : (await listHostedRepos(db)).filter(({ id }) => id === (repoId ?? id));
+  const implied = repo ? undefined : await impliedHostedRepo(db, repoId);
   return {
     user: (await userCalled(user)) ?? c.var.user.username,
-    repo: (await repoCalled(repo)) ?? (other ? undefined : implied?.name),
+    repo: (await repoCalled(repo)) ?? implied?.name,
   };
 }

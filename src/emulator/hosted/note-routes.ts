@@ -6,6 +6,7 @@ import { badInput } from '../../support/errors.ts';
 import { apiError } from '../api-error.ts';
 import type { Emulator } from '../context.ts';
 import { readBody } from '../routes/request.ts';
+import { commitChange } from '../store/change.ts';
 import { documented, type Hosted } from './request.ts';
 import { realCommitOf, resolveCommit, sightOfRequest } from './revisions.ts';
 import { publishNoteEvent } from './webhook/events.ts';
@@ -60,7 +61,12 @@ export function noteRoutes(emulator: Emulator): Hono<Hosted> {
         const sha = await resolveCommit(sight, body.sha);
         const realSha = await realCommitOf(sight, sha);
         const { username, email } = c.var.user;
-        const note = await editNote(sight.real.store, realSha, { name: username, email }, (old) => edited(old, body));
+        const note = await editNote(sight.real.store, realSha, { name: username, email }, async (old) => {
+          const text = edited(old, body);
+          // A ref cannot move in the database's transaction, so the entry goes first, as a push's does.
+          await commitChange();
+          return text;
+        });
         await publishNoteEvent(emulator, repo, {
           event: note === undefined ? 'note.remove' : 'note.add',
           realSha,

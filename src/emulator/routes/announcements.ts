@@ -7,6 +7,7 @@ import { isAdmin, type SignedIn } from '../auth.ts';
 import type { Emulator } from '../context.ts';
 import { deleteAnnounced, listAnnounced, saveAnnounced } from '../store/announcements.ts';
 import { appendAudit } from '../store/audit/append.ts';
+import { commitChange } from '../store/change.ts';
 import type { Db } from '../store/tables.ts';
 import type { FromSidecar } from './from-sidecar.ts';
 import { readBody } from './request.ts';
@@ -77,7 +78,7 @@ export function announcedRoutes(emulator: Emulator): Hono<SignedIn> {
             'no provider has announced that domain',
             'Built-in ones cannot be removed.',
           );
-        await db.transaction().execute((trx) => deleteAnnounced(trx, old));
+        await commitChange(() => deleteAnnounced(db, old));
       });
       return c.json({ ok: true });
     });

@@ -7,6 +7,7 @@ import { apiError } from '../api-error.ts';
 import { actorOf } from '../audit/actor.ts';
 import { isAdmin, type SignedIn } from '../auth.ts';
 import type { Emulator } from '../context.ts';
+import { commitChange } from '../store/change.ts';
 import { changeOwner, type LinkSecret, linkAddress, ownerOf, untilSidecarFollows } from '../store/owners.ts';
 import { deleteSecret, writeSecret } from '../store/secrets.ts';
 import { appendEvent, findSession, isLive } from '../store/sessions.ts';
@@ -29,13 +30,14 @@ export function ownerRoutes({ db, keyring }: Emulator): Hono<SignedIn> {
     first?: (trx: Db, session: SessionRow) => Promise<void>,
   ): Promise<Response> => {
     const id = c.req.param('id') ?? '';
-    await db.transaction().execute(async (trx) => {
+    const owner = await db.transaction().execute(async (trx) => {
       const session = await liveSession(trx, id);
       await first?.(trx, session);
       await changeOwner(trx, session, user, actorOf(c));
+      return ownerOf(trx, await liveSession(trx, id));
     });
-    const followed = await untilSidecarFollows(db, id);
-    return c.json({ owner: await ownerOf(db, await liveSession(db, id)), followed });
+    await commitChange();
+    return c.json({ owner, followed: await untilSidecarFollows(db, id) });
   };
 
   return new Hono<SignedIn>()

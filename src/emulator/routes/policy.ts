@@ -23,8 +23,8 @@ export function policyRoutes({ db }: Emulator): Hono<SignedIn> {
     .post('/policy/rules', adminOnly, async (c) => {
       const update = await readBody(c, updateBody);
       const read = await readRulePatterns(update.rules, await listRules(db));
-      const changes = await upsertRules(db, { ...update, rules: read.value });
       const warnings = [...read.warnings, ...ruleWarnings(read.value)];
+      const changes = await upsertRules(db, { ...update, rules: read.value });
       return c.json({ changes, ...(warnings.length > 0 && { warnings }) });
     })
     .delete('/policy/rules/:name', adminOnly, async (c) => {

@@ -10,6 +10,7 @@ import type { ObjectFormat } from '../../git/store.ts';
 import { badInput } from '../../support/errors.ts';
 import { apiError } from '../api-error.ts';
 import type { Emulator } from '../context.ts';
+import { commitChange } from './change.ts';
 import { type Db, type HostedRepoRow, now } from './tables.ts';
 
 export const gitDirOf = (emulator: Pick<Emulator, 'reposDir'>, repo: Pick<HostedRepoRow, 'id' | 'path'>): string =>
@@ -30,6 +31,12 @@ export function findHostedRepo(db: Db, name: string): Promise<HostedRepoRow | un
   return db.selectFrom('hosted_repos').selectAll().where('name_key', '=', name.toLowerCase()).executeTakeFirst();
 }
 
+/** The repo that a request means when it names none: its token's, or the only one. */
+export async function impliedHostedRepo(db: Db, tokenRepoId: string | undefined): Promise<HostedRepoRow | undefined> {
+  const [repo, other] = (await listHostedRepos(db)).filter(({ id }) => id === (tokenRepoId ?? id));
+  return other ? undefined : repo;
+}
+
 export async function getHostedRepo(db: Db, name: string, code = 'repo_not_found'): Promise<HostedRepoRow> {
   const repo = await findHostedRepo(db, name);
   if (!repo) throw apiError(404, code, `the emulator hosts no repo ${name}`, 'See `x1 repo list`.');
@@ -47,37 +54,46 @@ export async function createHostedRepo(
   if (fields.path !== null && !isAbsolute(fields.path)) throw badInput('the path of a repo must be absolute');
   const id = randomUUID();
   const gitDir = gitDirOf(emulator, { id, path: fields.path });
-  const default_branch = await openOrInit(gitDir, fields.default_branch, format);
+  const existed = existsSync(gitDir);
+  const isNew = !existed || readdirSync(gitDir).length === 0;
+  const branch = fields.default_branch;
+  const default_branch = isNew ? (branch ?? 'main') : await branchOfBare(gitDir, branch);
   const repo = { id, ...fields, default_branch, name_key: fields.name.toLowerCase(), created_at: now() };
-  const inserted = await emulator.db
-    .insertInto('hosted_repos')
-    .values(repo)
-    .onConflict((conflict) => conflict.doNothing())
-    .returning('id')
-    .executeTakeFirst();
-  if (inserted) return repo;
-  if (repo.path === null) await rm(gitDir, { recursive: true });
-  throw taken;
+  try {
+    if (isNew) await initBare(gitDir, format, branch);
+    await commitChange(async () => {
+      const insert = emulator.db.insertInto('hosted_repos').values(repo);
+      const inserted = insert.onConflict((conflict) => conflict.doNothing()).returning('id');
+      if (!(await inserted.executeTakeFirst())) throw taken;
+    });
+  } catch (error) {
+    if (isNew) await removeUnlessHosted(emulator, gitDir, existed).catch(() => {});
+    throw error;
+  }
+  // Others may use a repo that was there before, so it changes only once that is on record.
+  if (!isNew && branch) await git(['symbolic-ref', 'HEAD', `refs/heads/${branch}`], { env: { GIT_DIR: gitDir } });
+  return repo;
 }
 
-/** Returns the default branch. */
-async function openOrInit(gitDir: string, branch: string | undefined, format: ObjectFormat): Promise<string> {
-  if (!existsSync(gitDir) || readdirSync(gitDir).length === 0) {
-    await initBare(gitDir, format, branch);
-    return branch ?? 'main';
-  }
+/** A commit whose answer was lost may have been stored all the same, and another request may name the same path. */
+async function removeUnlessHosted(emulator: Emulator, gitDir: string, keepFolder: boolean): Promise<void> {
+  if ((await listHostedRepos(emulator.db)).some((repo) => gitDirOf(emulator, repo) === gitDir)) return;
+  for (const path of keepFolder ? readdirSync(gitDir).map((name) => join(gitDir, name)) : [gitDir])
+    await rm(path, { recursive: true, force: true });
+}
+
+async function branchOfBare(gitDir: string, branch: string | undefined): Promise<string> {
   const options = { env: { GIT_DIR: gitDir } };
   // A checkout's hooks and config may have been written by an agent.
   if ((await tryGit(['config', '--bool', 'core.bare'], options)).stdout.trim() !== 'true') {
     throw badInput(`${gitDir} is not a bare git repository`, 'To copy from a checkout: x1 repo add NAME --from PATH');
   }
-  if (branch) await git(['symbolic-ref', 'HEAD', `refs/heads/${branch}`], options);
-  return git(['symbolic-ref', '--short', 'HEAD'], options);
+  return branch ?? git(['symbolic-ref', '--short', 'HEAD'], options);
 }
 
 /** Without `purge` the git data stays on disk, as it always does at a path that an admin gave. */
 export async function deleteHostedRepo(emulator: Emulator, repo: HostedRepoRow, purge: boolean): Promise<void> {
-  await emulator.db.deleteFrom('hosted_repos').where('id', '=', repo.id).execute();
+  await commitChange(() => emulator.db.deleteFrom('hosted_repos').where('id', '=', repo.id).execute());
   if (purge && repo.path === null) await rm(gitDirOf(emulator, repo), { recursive: true, force: true });
 }
 

@@ -1,7 +1,15 @@
-import { type DataTypeNode, Kysely, PostgresDialect, type PostgresPoolClient, PostgresQueryCompiler } from 'kysely';
+import {
+  type DataTypeNode,
+  type Driver,
+  Kysely,
+  PostgresDialect,
+  type PostgresPoolClient,
+  PostgresQueryCompiler,
+} from 'kysely';
 import pg from 'pg';
 import { Turns } from '../../support/concurrency.ts';
 import { failed, messageOf } from '../../support/errors.ts';
+import { joiningChanges } from './change.ts';
 import { withLock } from './postgres-lock.ts';
 import type { Store } from './store.ts';
 import type { Tables } from './tables.ts';
@@ -24,6 +32,10 @@ class Compiler extends PostgresQueryCompiler {
 }
 
 class Dialect extends PostgresDialect {
+  override createDriver(): Driver {
+    return joiningChanges(super.createDriver());
+  }
+
   override createQueryCompiler(): Compiler {
     return new Compiler();
   }

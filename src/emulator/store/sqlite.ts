@@ -1,8 +1,15 @@
-import { Kysely, SqliteDialect, type SqliteStatement, sql } from 'kysely';
+import { type Driver, Kysely, SqliteDialect, type SqliteStatement, sql } from 'kysely';
 import Database from 'libsql';
+import { joiningChanges } from './change.ts';
 import type { Db, Tables } from './tables.ts';
 
 const MAX_CACHED_STATEMENTS = 500;
+
+class Dialect extends SqliteDialect {
+  override createDriver(): Driver {
+    return joiningChanges(super.createDriver());
+  }
+}
 
 export function openSqlite(path: string): Db {
   const database = new Database(path);
@@ -15,7 +22,7 @@ export function openSqlite(path: string): Db {
     statements.set(text, statement);
     return statement;
   };
-  return new Kysely<Tables>({ dialect: new SqliteDialect({ database: { prepare, close: () => database.close() } }) });
+  return new Kysely<Tables>({ dialect: new Dialect({ database: { prepare, close: () => database.close() } }) });
 }
 
 /** Changes the file, so it comes after the check of its version. */

@@ -5,6 +5,7 @@ import type { Role } from '../../policy/roles.ts';
 import { badInput } from '../../support/errors.ts';
 import { apiError } from '../api-error.ts';
 import { hashPassword } from '../passwords.ts';
+import { commitChange } from './change.ts';
 import { changeOwner, linkAddress, untilOwnerApplied } from './owners.ts';
 import { deleteSecret } from './secrets.ts';
 import { endSession, failSessions, liveStatuses, USER_REMOVED } from './sessions.ts';
@@ -129,7 +130,7 @@ export async function removeUser(db: Db, actor: UserRow, given: string): Promise
     return { removed: user, running: owned.filter(({ as_owner, status }) => as_owner && status === 'running') };
   });
   // Those on their machine end. One that they only owned goes on, and waits for a new owner.
-  await failSessions(db, { user_id: removed.id }, USER_REMOVED);
+  await commitChange(() => failSessions(db, { user_id: removed.id }, USER_REMOVED));
   await Promise.all(running.map(({ id }) => untilOwnerApplied(db, id)));
   return removed;
 }

@@ -12,6 +12,7 @@ import type { Emulator } from '../context.ts';
 import { readBody } from '../routes/request.ts';
 import { userOfPassword } from '../routes/sign-in.ts';
 import { appendAudit } from '../store/audit/append.ts';
+import { asOneChange, commitChange } from '../store/change.ts';
 import { spendLink } from '../store/sign-in-windows.ts';
 import type { UserRow } from '../store/tables.ts';
 
@@ -32,17 +33,20 @@ async function userOfLink(emulator: Emulator, c: Context): Promise<UserRow> {
   const { secret } = await readBody(c, z.object({ secret: z.string() }));
   const claims = await emulator.signer.verify('web-link', secret);
   const user = await userOfClaims(emulator, claims);
-  if (!user || !(await spendLink(emulator.db, sha256(`link ${claims?.jti}`))))
-    throw apiError(401, 'invalid_link', 'this link has been used, or has expired', 'Run `x1 web` for a new one.');
-  await appendAudit(emulator.db, {
-    ...actorOf(c),
-    actor_id: user.id,
-    action: 'auth.login',
-    resource_type: 'user',
-    resource_id: user.id,
-    details: { username: user.username, by: 'link' },
+  return asOneChange({ name: 'a sign-in by link' }, async () => {
+    if (!user || !(await spendLink(emulator.db, sha256(`link ${claims?.jti}`))))
+      throw apiError(401, 'invalid_link', 'this link has been used, or has expired', 'Run `x1 web` for a new one.');
+    await appendAudit(emulator.db, {
+      ...actorOf(c),
+      actor_id: user.id,
+      action: 'auth.login',
+      resource_type: 'user',
+      resource_id: user.id,
+      details: { username: user.username, by: 'link' },
+    });
+    await commitChange();
+    return user;
   });
-  return user;
 }
 
 /** Under /web/sign-in. */

@@ -92,12 +92,12 @@ export function aclRoutes(emulator: Emulator): Hono<Hosted> {
         const paths = { paths_read, paths_write, deny };
         const scopes = parseScopes(body.scopes ?? (paths.paths_write.length > 0 ? 'git:read,git:write' : 'git:read'));
         const fields = { rule: JSON.stringify({ ...paths, scopes } satisfies AclRule), updated_at: now() };
+        const warnings = [...read.warnings, ...(await missedInRepo(emulator, repo, paths))];
         await db
           .insertInto('acls')
           .values({ ...owners, ...fields })
           .onConflict((conflict) => conflict.columns(['repo_id', 'user_id']).doUpdateSet(fields))
           .execute();
-        const warnings = [...read.warnings, ...(await missedInRepo(emulator, repo, paths))];
         return c.json({ acl: (await listAcls(db, owners))[0], ...(warnings.length > 0 && { warnings }) });
       },
     )

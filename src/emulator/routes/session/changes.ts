@@ -5,7 +5,7 @@ import { mapLimited } from '../../../support/concurrency.ts';
 import { apiError } from '../../api-error.ts';
 import { adminOnly, type SignedIn } from '../../auth.ts';
 import type { Emulator } from '../../context.ts';
-import { attachmentBody, completeAttachment } from '../../new-attachment.ts';
+import { attachmentBody, completeAttachment, givenSettings } from '../../new-attachment.ts';
 import { getAgent } from '../../store/agents.ts';
 import { attachmentsOf } from '../../store/attachments.ts';
 import { ambientForgeId } from '../../store/forges.ts';
@@ -55,9 +55,15 @@ export function sessionChangeRoutes(emulator: Emulator): Hono<SignedIn> {
             repos: z.array(ownRepoBody).check(z.minLength(1), z.maxLength(100)),
           }),
         );
-        const completed = await mapLimited(body.repos, 1, async ({ forge_url, ...repo }) => {
+        // Reading patterns may load a module, so all of it comes before the first write.
+        const read = await mapLimited(body.repos, 1, async ({ forge_url, ...repo }) => ({
+          forge_url,
+          repo,
+          given: await givenSettings(repo),
+        }));
+        const completed = await mapLimited(read, 1, async ({ forge_url, repo, given }) => {
           const installation_id = repo.installation_id ?? (await ambientForgeId(db, parseForgeUrl(forge_url ?? '')));
-          return completeAttachment(emulator, { ...repo, installation_id }, { probe: false });
+          return completeAttachment(emulator, { ...repo, installation_id }, { probe: false, given });
         });
         return start(c, {
           agent_id: null,

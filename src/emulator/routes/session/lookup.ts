@@ -1,6 +1,7 @@
 import type { Context } from 'hono';
 import { apiError } from '../../api-error.ts';
 import { isAdmin, type SignedIn } from '../../auth.ts';
+import { apartFromChange } from '../../store/change.ts';
 import { findSession, reapSessions } from '../../store/sessions.ts';
 import type { Db, SessionRow } from '../../store/tables.ts';
 
@@ -27,7 +28,7 @@ export function presentSession(session: SessionRow): object {
 
 /** The session that the path names. A member sees those that they started or own, and an admin all. */
 export async function visibleSession(db: Db, c: Context<SignedIn>): Promise<SessionRow> {
-  await reapSessions(db);
+  await apartFromChange(() => reapSessions(db));
   const { id = '', agentId } = c.req.param() as { id?: string; agentId?: string };
   const session = await findSession(db, id);
   const visible = session?.user_id === c.var.user.id || session?.owner_id === c.var.user.id || isAdmin(c.var.user);
