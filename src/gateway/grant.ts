@@ -48,6 +48,8 @@ export interface Grant {
   notice?: string | undefined;
   /** How to get the change of limits that a refusal asks for. */
   adviceFor(remedy: Partial<Limits>): string;
+  /** How to get paths opened that `rules` closes. */
+  adviceForPaths?(paths: readonly string[]): string;
   /** Throws when the event was not stored. */
   record(event: GitEvent): Promise<void>;
   /**
@@ -67,14 +69,16 @@ const MAX_RECORDED = 1000;
 export class PushRefused extends X1Error {
   private readonly reasons: Map<string | undefined, string>;
 
-  constructor(grant: Pick<Grant, 'repo' | 'notice' | 'adviceFor'>, refusals: readonly Refusal[]) {
+  constructor(grant: Pick<Grant, 'repo' | 'notice' | 'adviceFor' | 'adviceForPaths'>, refusals: readonly Refusal[]) {
     const listed = refusals.slice(0, MAX_LISTED);
     const reasons = listed.map(({ ref, reason }) => `  ${oneLine(ref ? `${ref}: ${reason}` : reason)}`);
     if (refusals.length > MAX_LISTED) reasons.push(`  and ${refusals.length - MAX_LISTED} more`);
     const remedies = refusals.length > MAX_LISTED ? [] : refusals.flatMap(({ remedy }) => remedy ?? []);
+    const paths = [...new Set(refusals.flatMap(({ path }) => path ?? []))];
     const advice = [
       ...(remedies.length > 0 ? [grant.adviceFor(Object.assign({}, ...remedies))] : []),
       ...new Set(listed.flatMap((each) => each.advice ?? [])),
+      ...(paths.length > 0 ? [grant.adviceForPaths?.(paths) || []].flat() : []),
     ];
     super(
       'denied',

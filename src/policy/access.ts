@@ -60,6 +60,8 @@ export interface Refusal {
   reason: string;
   /** The change of limits that would allow it, where one would. */
   remedy?: Partial<Limits>;
+  /** The path that may not be changed. */
+  path?: string;
   /** Any other way to get it allowed. */
   advice?: string;
 }

@@ -8,7 +8,7 @@ import { isAdmin, userOfToken } from '../auth.ts';
 import type { Emulator } from '../context.ts';
 import { type Db, type HostedRepoRow, now, type UserRow } from '../store/tables.ts';
 import { findUser } from '../store/users.ts';
-import { findAcl, parseScopes, pathLimitsOf } from './acl/acl.ts';
+import { type AclRule, findAcl, parseScopes, pathLimitsOf } from './acl/acl.ts';
 import { readPathLists } from './acl/patterns.ts';
 
 /** What a credential allows at most, whatever its user may do. */
@@ -18,6 +18,8 @@ export interface Bounds {
   /** Both set for a repo token. */
   repoId?: string;
   jti?: string;
+  /** The fingerprint of the SSH key that the token stands for. */
+  key?: string | undefined;
 }
 
 export interface Caller {
@@ -31,6 +33,7 @@ export interface Caller {
 export interface Standing {
   access: Access;
   scopes: Scope[];
+  acl?: AclRule | undefined;
 }
 
 export const actsAsAdmin = ({ user, bounds }: Caller): boolean => !bounds && isAdmin(user);
@@ -105,5 +108,5 @@ export async function standingOf(db: Db, caller: Caller, repo: HostedRepoRow): P
         .execute()
     : [];
   const reserved = others.map(({ username }) => username).filter((name) => name !== repo.default_branch.toLowerCase());
-  return { access: { ...readOnly, read, push, paths, reserved }, scopes: read ? scopes : [] };
+  return { access: { ...readOnly, read, push, paths, reserved }, scopes: read ? scopes : [], acl };
 }

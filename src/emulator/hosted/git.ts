@@ -10,12 +10,15 @@ import { sendText } from '../../support/server.ts';
 import { presentedToken } from '../../support/tokens.ts';
 import type { Emulator } from '../context.ts';
 import { gatewayOf } from '../relay/gateways.ts';
-import { findHostedRepo, listHostedRepos } from '../store/hosted-repos.ts';
+import { findHostedRepo, impliedHostedRepo, listHostedRepos } from '../store/hosted-repos.ts';
 import { findSession, isLive } from '../store/sessions.ts';
 import type { Db, HostedRepoRow } from '../store/tables.ts';
 import { type Caller, callerOfRequest, standingOf } from './caller.ts';
 import { hostedGrant } from './grant.ts';
 import { sessionHostedGrant } from './session-grant.ts';
+
+const UNNAMED = 'repo';
+const NAME_ONE = 'the emulator hosts several repos, so write /NAME.git in place of /repo. `x1 repo list` has the names';
 
 /** Serves the emulator's own repos over smart HTTP, through the same gateway that sidecars use. */
 export async function serveHostedGit(
@@ -29,7 +32,11 @@ export async function serveHostedGit(
     const caller = claims ? undefined : await callerOfRequest(emulator, request);
     if (!claims && !caller) return askForCredential(response, 'this repo needs a token that is valid');
     const repo = await repoAtPath(emulator.db, route.repoPath, caller);
-    if (!repo) return sendText(response, 404, 'x1: the emulator hosts no such repo\n');
+    if (!repo) {
+      const unnamed =
+        caller && cleanRepoName(route.repoPath) === UNNAMED && (await listHostedRepos(emulator.db)).length > 1;
+      return sendText(response, 404, `x1: ${unnamed ? NAME_ONE : 'the emulator hosts no such repo'}\n`);
+    }
     const lookUp = caller
       ? () => callerGrant(emulator, caller, repo)
       : await sidecarGrant(emulator, claims ?? {}, repo);
@@ -40,17 +47,17 @@ export async function serveHostedGit(
   }
 }
 
-/** `/repo` stands for the token's own repo, whatever its name. */
+/** `/repo` stands for the token's own repo, whatever its name. Without one, it is the repo of that name, or the only one. */
 export async function repoAtPath(db: Db, path: string, caller: Caller | undefined): Promise<HostedRepoRow | undefined> {
   const name = cleanRepoName(path) ?? '';
-  const repoId = caller?.bounds?.repoId;
-  return name === 'repo' && repoId
-    ? (await listHostedRepos(db)).find(({ id }) => id === repoId)
-    : findHostedRepo(db, name);
+  if (name !== UNNAMED || !caller) return findHostedRepo(db, name);
+  const repoId = caller.bounds?.repoId;
+  return (repoId ? undefined : await findHostedRepo(db, name)) ?? impliedHostedRepo(db, repoId);
 }
 
 export async function callerGrant(emulator: Emulator, caller: Caller, repo: HostedRepoRow): Promise<Grant> {
-  return hostedGrant(emulator, repo, (await standingOf(emulator.db, caller, repo)).access, caller);
+  const { access, acl } = await standingOf(emulator.db, caller, repo);
+  return hostedGrant(emulator, repo, access, { ...caller, acl });
 }
 
 /** The token may be in an agent's hands, so each request is judged as the session's own. Undefined once that has ended. */

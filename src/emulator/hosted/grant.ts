@@ -6,6 +6,9 @@ import type { Emulator } from '../context.ts';
 import { appendAudit } from '../store/audit/append.ts';
 import { gitDirOf } from '../store/hosted-repos.ts';
 import type { HostedRepoRow, UserRow } from '../store/tables.ts';
+import type { AclRule } from './acl/acl.ts';
+import { callerAdvice } from './advice.ts';
+import type { Bounds } from './caller.ts';
 import { pushPublisher } from './webhook/events.ts';
 
 export interface Visitor {
@@ -13,6 +16,9 @@ export interface Visitor {
   user: UserRow | undefined;
   /** A sidecar keeps its own record. */
   viaSidecar?: boolean;
+  /** What their access was made from, for the advice in a refusal. */
+  acl?: AclRule | undefined;
+  bounds?: Bounds | undefined;
 }
 
 /** The same kind of grant that a session has, so that hosted repos share its gateway and views. No policy applies. */
@@ -20,7 +26,7 @@ export function hostedGrant(
   emulator: Emulator,
   repo: HostedRepoRow,
   access: Access,
-  { user, viaSidecar }: Visitor,
+  { user, viaSidecar, acl, bounds }: Visitor,
 ): Grant {
   const gitDir = gitDirOf(emulator, repo);
   const publishPush = pushPublisher(emulator, repo, user?.username ?? null);
@@ -42,8 +48,7 @@ export function hostedGrant(
     rules: new PathRules(access.paths),
     origin: { id: repo.id, gitDir },
     upstream: localUpstream(gitDir),
-    adviceFor: () =>
-      `To allow it, an admin runs \`x1 acl set ${user?.username ?? 'USER'} --repo ${repo.name}\`, and mints a token with git:write.`,
+    ...callerAdvice({ username: user?.username ?? 'USER', repo: repo.name, acl }, bounds),
     record,
   };
 }

@@ -45,5 +45,6 @@ export async function mintForKey(emulator: Emulator, fingerprint: string, path: 
   const paths = caller.bounds?.paths ?? [];
   const expiry = Math.min(Date.now() + TOKEN_MS, caller.expiresAt ? Date.parse(caller.expiresAt) : Infinity);
   const [label, expires_at] = [`ssh ${fingerprint}`, new Date(expiry).toISOString()];
-  return issueRepoToken(emulator, { user, repo, scopes, paths, parent_jti: key.token_jti, label, expires_at });
+  const parent_jti = key.token_jti;
+  return issueRepoToken(emulator, { user, repo, scopes, paths, key: fingerprint, parent_jti, label, expires_at });
 }

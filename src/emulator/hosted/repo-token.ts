@@ -4,7 +4,7 @@ import type { Emulator } from '../context.ts';
 import { type HostedRepoRow, now, type UserRow } from '../store/tables.ts';
 import type { Bounds } from './caller.ts';
 
-export interface NewRepoToken extends Pick<Bounds, 'scopes' | 'paths'> {
+export interface NewRepoToken extends Pick<Bounds, 'scopes' | 'paths' | 'key'> {
   user: UserRow;
   repo: HostedRepoRow;
   parent_jti: string | null;
@@ -15,10 +15,10 @@ export interface NewRepoToken extends Pick<Bounds, 'scopes' | 'paths'> {
 /** Signs and stores a token that has been judged. */
 export async function issueRepoToken(
   { db, signer }: Emulator,
-  { user, repo, scopes, paths, parent_jti, label, expires_at }: NewRepoToken,
+  { user, repo, scopes, paths, key, parent_jti, label, expires_at }: NewRepoToken,
 ): Promise<Minted> {
   const shown = { jti: randomUUID(), label, created_at: now(), expires_at };
-  const bounds = JSON.stringify({ scopes, paths } satisfies Bounds);
+  const bounds = JSON.stringify({ scopes, paths, key } satisfies Bounds);
   const claims = { sub: user.username, jti: shown.jti, repo: repo.name, scopes, paths };
   // A JWT counts whole seconds. The row holds the exact time, and both are checked.
   const jwt = await signer.sign('repo', claims, new Date(Math.ceil(Date.parse(expires_at) / 1000) * 1000));

@@ -7,7 +7,7 @@ import { apiError } from '../api-error.ts';
 import { assertOwnOrigin, requireUser, type SignedIn } from '../auth.ts';
 import type { Emulator } from '../context.ts';
 import { integerQuery, limitQuery } from '../routes/request.ts';
-import { getHostedRepo, listHostedRepos } from '../store/hosted-repos.ts';
+import { getHostedRepo, impliedHostedRepo } from '../store/hosted-repos.ts';
 import type { HostedRepoRow, UserRow } from '../store/tables.ts';
 import { findUser, getUser } from '../store/users.ts';
 import { actsAsAdmin, type Caller, callerOfRequest, type Standing, standingOf } from './caller.ts';
@@ -46,9 +46,8 @@ export async function repoOfRequest(
   name = c.req.query('repo'),
 ): Promise<HostedRepoRow> {
   if (name !== undefined) return getHostedRepo(db, name);
-  const { repoId } = c.var.caller.bounds ?? {};
-  const [repo, other] = (await listHostedRepos(db)).filter(({ id }) => id === (repoId ?? id));
-  if (!repo || other) throw badInput('which repo is meant?', 'Name it with `repo`.');
+  const repo = await impliedHostedRepo(db, c.var.caller.bounds?.repoId);
+  if (!repo) throw badInput('which repo is meant?', 'Name it with `repo`.');
   return repo;
 }
 

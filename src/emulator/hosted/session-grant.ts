@@ -10,9 +10,9 @@ import type { SessionGateway } from '../relay/gateways.ts';
 import { remoteOn } from '../relay/remote.ts';
 import { findHostedRepo } from '../store/hosted-repos.ts';
 import { noOwner } from '../store/owners.ts';
-import type { Db, HostedRepoRow, SessionRow, UserRow } from '../store/tables.ts';
+import type { Db, HostedRepoRow, SessionRow } from '../store/tables.ts';
 import { findUser } from '../store/users.ts';
-import { findAcl } from './acl/acl.ts';
+import { type HeldAcl, sessionAdvice } from './advice.ts';
 import { standingOf } from './caller.ts';
 import { hostedGrant } from './grant.ts';
 
@@ -43,6 +43,7 @@ export async function sessionHostedGrant(
   );
   return {
     ...grant,
+    ...sessionAdvice(grant, limiting),
     access,
     rules,
     origin,
@@ -62,14 +63,16 @@ export async function withinAcls(
   { user_id, owner_id }: SessionRow,
   repo: HostedRepoRow,
   attached: Access,
-): Promise<{ access: Access; limiting: UserRow[] }> {
+): Promise<{ access: Access; limiting: HeldAcl[] }> {
   let access = attached;
-  const limiting: UserRow[] = [];
+  const limiting: HeldAcl[] = [];
   for (const id of new Set([user_id, owner_id ?? user_id])) {
     const user = await findUser(db, id);
-    if (!user || isAdmin(user) || !(await findAcl(db, id, repo.id))) continue;
-    const { read, push, paths, reserved = [] } = (await standingOf(db, { user }, repo)).access;
-    limiting.push(user);
+    if (!user || isAdmin(user)) continue;
+    const { acl, access: own } = await standingOf(db, { user }, repo);
+    if (!acl) continue;
+    const { read, push, paths, reserved = [] } = own;
+    limiting.push({ username: user.username, repo: repo.name, acl });
     access = {
       ...access,
       read: access.read && read,

@@ -12,15 +12,12 @@ export interface NewCommit extends Commit {
   changes: Changes;
 }
 
-const widen =
-  'Take those changes out of the commits, as with git rebase -i; a later revert is not enough.\n' +
-  'To allow them, an operator changes the path limits, as with: x1 attachment set --help';
-
 /** The same words for a hidden path and a protected one, whether or not a file is there. */
 export function pathRefusal(commit: string, path: string): Refusal {
   return {
     reason: `${commit.slice(0, 12)} ${JSON.stringify(pathText(path)).replace(/^"([^\\]*)"$/, '$1')} may not be changed`,
-    advice: widen,
+    path: pathText(path),
+    advice: 'Take those changes out of the commits, as with git rebase -i; a later revert is not enough.',
   };
 }
 

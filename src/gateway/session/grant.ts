@@ -7,6 +7,7 @@ import { sameRepo } from '../../policy/repo-name.ts';
 import { denied, failed, X1Error } from '../../support/errors.ts';
 import type { GitEvent, Grant } from '../grant.ts';
 import { forgeLfs } from '../lfs/upstream.ts';
+import { writesAllowing } from '../push/path-advice.ts';
 import { forgeUpstream, RepoMoved } from '../upstream/forge.ts';
 import { awaitingToken } from '../upstream/new-token.ts';
 import { retryRead } from '../upstream/retry.ts';
@@ -67,13 +68,14 @@ export async function grantFor(
       throw explainTrouble(session, error, subject);
     });
   const access = repo ? accessOf(repo) : readOnly;
+  const rules = new PathRules(access.paths);
   const recordable = (event: GitEvent): GitEvent => (access.scanSecrets ? session.secrets.redact(event) : event);
   return {
     forgeUrl,
     grant: {
       repo: name,
       access,
-      rules: new PathRules(access.paths),
+      rules,
       governance: await session.governance(state),
       upstream,
       onProgress: (text) => session.onProgress?.(name, text),
@@ -84,6 +86,13 @@ export async function grantFor(
       lfs: forgeLfs(repoUrl, credential, (error) => explainTrouble(session, error, subject), once, network),
       notice: [notice, repo ? undefined : `${name} is not attached to this session`].filter(Boolean).join('\n'),
       adviceFor: (remedy) => session.adviceFor(name, repo, remedy, forgeUrl),
+      adviceForPaths(paths) {
+        const [limits] = access.paths;
+        // Under a view, other words for some paths would tell which are hidden.
+        const paths_write = limits && !rules.hides ? writesAllowing(limits, paths) : undefined;
+        if (paths_write) return session.adviceFor(name, repo, { paths_write }, forgeUrl);
+        return `To allow them, an operator changes the path limits, as with: x1 ${state.agent_slug ? 'attachment set' : 'run'} --help`;
+      },
       record: (event) => session.source.record(recordable(event)),
       recordIfCurrent:
         presumed &&
