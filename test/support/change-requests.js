@@ -32,8 +32,9 @@ export function changeRequests(world, hookUrl) {
     return id;
   };
   const approval = async () => {
-    const asked = { action: 'push', resource: 'app', subject: 'x', needs_admin: false, reason: 'asked', details: {} };
-    return (await inSidecar(await start(), '/session/approvals', asked)).approval.id;
+    const asked = { action: 'push', resource: 'app', needs_admin: false, reason: 'asked', details: {} };
+    const subject = randomBytes(8).toString('hex');
+    return (await inSidecar(await start(), '/session/approvals', { ...asked, subject })).approval.id;
   };
   const link = async () => ({ secret: (await call('POST', '/api/web-links')).secret });
   const forge = async (name) => (await get(`${W}/forges`)).forges.find((each) => each.name === name).installation_id;
