@@ -16,7 +16,7 @@ export const capabilitiesSchema = z.object({
   version: z.optional(z.string()),
   build: z.optional(z.string()),
   built_at: z.optional(z.string()),
-  /** How many long fetches and pushes it is serving. */
+  /** How many pushes and long fetches it is serving. */
   transfers: z.optional(z.number()),
 });
 export type Capabilities = z.infer<typeof capabilitiesSchema>;

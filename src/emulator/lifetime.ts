@@ -21,24 +21,25 @@ export class Activity {
   /** The command that started it needs a moment to make its first request. */
   private lastAt = performance.now() + FIRST_REQUEST_MS;
   private isOver = false;
-  /** When each request of git that is being served began. */
-  private readonly transfersSince = new Map<object, number>();
+  /** For each request of git that is being served, the time from which it counts as one that may take long. */
+  private readonly longFrom = new Map<object, number>();
 
-  /** The fetches and pushes that a stop might cut off, such as a relayed push that waits for approval. */
+  /** The fetches and pushes that a stop might cut off. Any push may come to wait here for approval. */
   get transfers(): number {
-    return [...this.transfersSince.values()].filter((since) => performance.now() - since > LONG_TRANSFER_MS).length;
+    return [...this.longFrom.values()].filter((time) => time <= performance.now()).length;
   }
 
   counting(handle: RequestHandler): RequestHandler {
     return async (request, response) => {
       // An answer would make the caller rely on an emulator that is about to go.
       if (this.isOver) return void request.socket.destroy();
-      if (/\/git-(upload|receive)-pack$|\/info\/lfs\//.test(request.url ?? ''))
-        this.transfersSince.set(response, performance.now());
+      const [, service] = /\/(git-upload-pack$|git-receive-pack$|info\/lfs\/)/.exec(request.url ?? '') ?? [];
+      if (service)
+        this.longFrom.set(response, service === 'git-receive-pack' ? 0 : performance.now() + LONG_TRANSFER_MS);
       this.inFlight++;
       response.once('close', () => {
         this.inFlight--;
-        this.transfersSince.delete(response);
+        this.longFrom.delete(response);
         this.lastAt = performance.now();
       });
       return handle(request, response);

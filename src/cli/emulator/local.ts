@@ -3,9 +3,11 @@ import { type EmulatorAddress, emulatorLog, readAddress } from '../../emulator/a
 import { isNewer, type ReportedBuild, thisBuild } from '../../support/build.ts';
 import { codeOf, failed } from '../../support/errors.ts';
 import { awaitHandover } from '../../support/handover.ts';
+import { pollUntil } from '../../support/poll.ts';
 import { isAlive, processSpace } from '../../support/processes.ts';
 
 const ANSWER_TIMEOUT_MS = 30_000;
+const TRANSFER_WAIT_MS = 2000;
 
 export interface LocalEmulator {
   /** The public address, if it has one. `api` always goes over loopback. */
@@ -32,7 +34,7 @@ export async function findEmulator(overrides: Overrides = {}): Promise<LocalEmul
 
 async function emulatorAt(
   address: EmulatorAddress | undefined,
-  overrides: Overrides,
+  overrides: Overrides = {},
 ): Promise<LocalEmulator | undefined> {
   const { url, public_url, pid, token, workspace, space = processSpace() } = address ?? {};
   const isNear = space === processSpace();
@@ -42,6 +44,13 @@ async function emulatorAt(
   if (answer?.pid !== pid) return undefined;
   const { version = '0.1.0', build, built_at, transfers = 0 } = answer;
   return { url: public_url ?? url, pid, isNear, api, build: { version, build, built_at }, transfers };
+}
+
+/** Throws unless the pushes and long fetches that the emulator serves are soon over. */
+export async function untilNoTransfers(): Promise<void> {
+  const isFree = async (): Promise<boolean> => !(await emulatorAt(readAddress()))?.transfers;
+  if (!(await pollUntil(isFree, { timeoutMs: TRANSFER_WAIT_MS, intervalMs: 50 })))
+    throw failed('it is serving a fetch or a push', 'The first command after that replaces it.');
 }
 
 /**
@@ -59,7 +68,7 @@ export async function ensureEmulator(
     if (running) {
       if (isLate || !isNewer(thisBuild(), running.build)) return running;
       const { replaceEmulator } = await import('./upgrade/replace.ts');
-      if (await replaceEmulator(cli, running, async () => !(await findEmulator())?.transfers)) continue;
+      if (await replaceEmulator(cli, running, untilNoTransfers)) continue;
       return running;
     }
     if (isLate) throw failed('the emulator holds its lock but does not answer', `See ${emulatorLog()}`);

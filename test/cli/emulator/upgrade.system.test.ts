@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { readFileSync, renameSync } from 'node:fs';
 import { afterEach, expect, test } from 'vitest';
-import { commit } from '../../support/forge.js';
+import { commit, setUpExample } from '../../support/forge.js';
 import { install, using } from '../../support/installation.js';
 import { root, until, World } from '../../support/world.js';
 
@@ -96,19 +96,35 @@ test.skipIf(Boolean(process.env.X1_TEST_POSTGRES))('one that could not be brough
 
 test('a session replaces nothing, and its fetches, its waiting push and its report come through', async () => {
   const next = worlds();
-  await world.must(seed);
+  await setUpExample(world);
+  await world.must(`${seed.replace('acme/app', 'acme/hosted')}
+    x1 attachment add acme/hosted --agent builder --forge hosted
+    x1 attachment set acme/app --agent builder --require-approval`);
   const { pid } = world.address();
-  const agent = await world.session('--repo acme/app --dir ws --allow-push --require-approval');
+  const agent = await world.session('--agent builder --dir ws');
   expect(await using(agent, next.cli).x1('session list')).toMatchObject({ code: 0, stderr: '' });
   expect(world.address().pid).toBe(pid);
 
-  const push = agent.start('sh', ['-ec', `cd app; ${commit()}; git push origin HEAD:topic`]);
+  const push = agent.start('sh', ['-ec', `cd app; ${commit()}; git push origin HEAD:agent/topic`]);
   const { id } = await until(async () => (await world.json('approval list'))[0]);
-  const fetches = agent.sh(`until [ -e '${world.path('enough')}' ]; do git -C app fetch -q; sleep 0.02; done`);
+  const fetches = agent.sh(
+    `until [ -e '${world.path('enough')}' ]; do git -C app fetch -q; git -C hosted fetch -q; done`,
+  );
   expect((await next.x1('agent list')).stderr).toMatch(REPLACED);
   world.write('enough', '');
   await next.ok(`approval approve ${id}`);
   expect(await fetches).toMatchObject({ code: 0, stderr: '' });
-  expect(await push.done).toMatchObject({ code: 0 });
+  expect((await push.done).stderr).toMatch(/new branch.*topic/);
   expect(await agent.end()).toMatchObject({ code: 0, stderr: expect.stringMatching(/ended\. For all of it.*topic/s) });
+});
+
+test('a push that waits in the emulator itself puts the replacement off', async () => {
+  const next = worlds();
+  await world.must(seed);
+  const agent = await world.session('--repo acme/app --dir ws --allow-push --require-approval');
+  const push = agent.sh(`cd app; ${commit()}; git push origin HEAD:topic`);
+  const { id } = await until(async () => (await world.json('approval list'))[0]);
+  expect((await next.x1(`approval approve ${id}`)).stderr).toContain('not replaced: it is serving a fetch or a push');
+  expect(await push).toMatchObject({ code: 0 });
+  expect((await next.x1('agent list')).stderr).toMatch(REPLACED);
 });

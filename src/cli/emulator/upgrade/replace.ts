@@ -5,12 +5,10 @@ import { nameOfBuild, type ReportedBuild, thisBuild } from '../../../support/bui
 import { codeOf, failed, messageOf, X1Error } from '../../../support/errors.ts';
 import { realPath } from '../../../support/files.ts';
 import { awaitHandover, readNote } from '../../../support/handover.ts';
-import { pollUntil } from '../../../support/poll.ts';
 import { tell, warn } from '../../output.ts';
 import { type Launch, launchEmulator } from '../launch.ts';
 import { startedWith } from './process.ts';
 
-const TRANSFER_WAIT_MS = 2000;
 const RESTART = 'Run `x1 emulator stop`, then `x1 emulator start` with the flags and variables that it had.';
 
 interface Older {
@@ -32,13 +30,12 @@ function outdated(old: Older, why: string, fix: string): X1Error {
 }
 
 /** False when the old one stays, which has then been said. True when it is worth looking for the emulator again. */
-export async function replaceEmulator(cli: string, old: Older, isFree: () => Promise<boolean>): Promise<boolean> {
+export async function replaceEmulator(cli: string, old: Older, untilFree: () => Promise<void>): Promise<boolean> {
   if (left.has(old.pid)) return false;
   if (await awaitHandover()) return true;
   try {
     const launch = successorOf(old);
-    if (old.transfers && !(await pollUntil(isFree, { timeoutMs: TRANSFER_WAIT_MS, intervalMs: 100 })))
-      throw failed('it is serving a fetch or a push', 'The first command after that replaces it.');
+    if (old.transfers) await untilFree();
     await launchEmulator(cli, launch);
     tell(`Replaced the emulator ${nameOfBuild(old.build)} with ${nameOfBuild(thisBuild())}. Running sessions go on.`);
     return true;

@@ -10,6 +10,7 @@ import { codeOf, failed, messageOf, X1Error } from '../../../support/errors.ts';
 import { removeNote, writeNote } from '../../../support/handover.ts';
 import { pollUntil } from '../../../support/poll.ts';
 import { processExists, sendSignal } from '../../../support/processes.ts';
+import { untilNoTransfers } from '../local.ts';
 
 const STOP_TIMEOUT_MS = 20_000;
 
@@ -27,6 +28,7 @@ export async function takeOver<Started>(
     writeNote('successor', process.pid);
     try {
       const keys = await rehearse(options);
+      await untilNoTransfers();
       await end(pid);
       return await start({ ...options, loadKeys: async () => keys }).catch(afterTheEnd);
     } finally {
