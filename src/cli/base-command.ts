@@ -8,6 +8,11 @@ export interface Installation {
   helper: string;
 }
 
+export const installationAt = (root: string): Installation => ({
+  cli: join(root, 'bin', 'x1.js'),
+  helper: join(root, 'bin', 'git-credential-x1'),
+});
+
 export const jsonFlag = { json: Flags.boolean({ summary: 'Print the result as JSON' }) };
 
 export abstract class BaseCommand extends Command {
@@ -27,7 +32,7 @@ export abstract class BaseCommand extends Command {
   protected override async init(): Promise<void> {}
 
   protected get installation(): Installation {
-    return { cli: join(this.config.root, 'bin', 'x1.js'), helper: join(this.config.root, 'bin', 'git-credential-x1') };
+    return installationAt(this.config.root);
   }
 
   /** Prints the result as JSON when asked to, and otherwise in words. */

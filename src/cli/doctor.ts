@@ -18,6 +18,7 @@ import { rehearseCommands } from './doctor-calls.ts';
 import { describeRemote } from './doctor-remote.ts';
 import type { LocalEmulator } from './emulator/local.ts';
 import { whyLeft } from './emulator/upgrade/replace.ts';
+import { checkHooks } from './hooks/check.ts';
 import { hasSessionAccess } from './in-session.ts';
 import { flawsInStoredLimits } from './stored-limits.ts';
 
@@ -42,6 +43,12 @@ export async function* runChecks(installation: Installation): AsyncGenerator<Che
   yield await check('helper', 'Repair your git config.', async () =>
     gitCheck.status === 'ok' ? checkHelper() : skip('needs git'),
   );
+  const hooks = await check(
+    'hooks',
+    'Put x1 on PATH again, or remove them with `x1 policy hook install --undo`.',
+    async () => ok(gitCheck.status === 'ok' ? (await checkHooks()).join(', ') : ''),
+  );
+  if (hooks.detail) yield hooks;
 
   let api: ApiClient | undefined;
   let emulator: LocalEmulator | undefined;

@@ -9,10 +9,14 @@ import { type Installed, replaceFile } from './replace-file.ts';
 
 const OURS = /^x1 policy hook claude-code( |$)/;
 
-export function installInSettings(command: string, { undo, user }: { undo: boolean; user: boolean }): Installed {
+export function settingsFile(user: boolean): string {
   const project = checkoutAround(process.cwd())?.root ?? process.cwd();
   const folder = user ? process.env.CLAUDE_CONFIG_DIR || join(homedir(), '.claude') : join(project, '.claude');
-  const path = join(folder, 'settings.json');
+  return join(folder, 'settings.json');
+}
+
+export function installInSettings(command: string, { undo, user }: { undo: boolean; user: boolean }): Installed {
+  const path = settingsFile(user);
   const text = readFileIfPresent(path)?.trim() || '{}';
   const settings = parseJson(text);
   const hooks = isRecord(settings) ? (settings.hooks ?? {}) : undefined;

@@ -8,10 +8,15 @@ import { type Installed, replaceFile } from './replace-file.ts';
 const MARK = '# Written by x1. Remove it with: x1 policy hook install pre-push --undo';
 const KEPT = 'pre-push.before-x1';
 
-export async function installPrePush(command: string, undo: boolean): Promise<Installed> {
+/** Undefined outside a repository. */
+export async function prePushFile(): Promise<string | undefined> {
   const found = await tryGit(['rev-parse', '--git-path', 'hooks'], { cwd: process.cwd(), userConfig: true });
-  if (found.code !== 0) throw badInput('this folder is not in a git repository', 'Run it in a checkout.');
-  const path = resolve(found.stdout.replace(/\n$/, ''), 'pre-push');
+  return found.code === 0 ? resolve(found.stdout.replace(/\n$/, ''), 'pre-push') : undefined;
+}
+
+export async function installPrePush(command: string, undo: boolean): Promise<Installed> {
+  const path = await prePushFile();
+  if (!path) throw badInput('this folder is not in a git repository', 'Run it in a checkout.');
   const kept = join(dirname(path), KEPT);
   const present = (file: string): boolean => lstatSync(file, { throwIfNoEntry: false }) !== undefined;
   const before = readFileIfPresent(path);

@@ -1,14 +1,15 @@
-import { isAbsolute, resolve } from 'node:path';
+import { isAbsolute } from 'node:path';
 import { formatIdentity } from '../../identity/identity.ts';
 import type { AgentLaunch } from '../../launch/agents/launch.ts';
 import { recognise } from '../../launch/agents/recognise.ts';
 import { runChild, signalExitCode } from '../../launch/child.ts';
+import { holdProgramCopy } from '../../launch/program-copy.ts';
 import type { Allowances, Sandbox } from '../../launch/sandbox/sandbox.ts';
 import { authorOf } from '../../sidecar/author.ts';
 import { messageOf } from '../../support/errors.ts';
 import { shutdownSignal } from '../../support/processes.ts';
 import { describeLimits } from '../attachments/output.ts';
-import type { Installation } from '../base-command.ts';
+import { type Installation, installationAt } from '../base-command.ts';
 import { connect } from '../connect.ts';
 import { spellDuration } from '../duration.ts';
 import { tell, warn } from '../output.ts';
@@ -47,7 +48,8 @@ export async function runAgent(
     manner: { ...target.manner, command: showableCommand(command, process.env) },
   });
   onPlan?.(plan);
-  let sandbox = allowances && (await sandboxFor(installation, plan, allowances));
+  const program = holdProgramCopy(warn);
+  let sandbox = allowances && (await sandboxFor(program, plan, allowances));
 
   const startUp = new AbortController();
   let live: LiveSession | undefined;
@@ -60,7 +62,7 @@ export async function runAgent(
   });
   try {
     live = await openLiveSession(api, plan, {
-      helperPath: installation.helper,
+      helperPath: installationAt(program).helper,
       refreshMs,
       warn,
       tell,
@@ -132,7 +134,7 @@ function tellWhenFree(coming: Promise<string[]>): () => Promise<void> {
 }
 
 async function sandboxFor(
-  { cli }: Installation,
+  root: string,
   { workspace, manner, inPlace }: SessionPlan,
   allow: Allowances,
 ): Promise<Sandbox> {
@@ -140,5 +142,5 @@ async function sandboxFor(
   // ssh-keygen, given a public key, signs with the private one beside it.
   const secrets =
     manner.signing_key && isAbsolute(manner.signing_key) ? [manner.signing_key.replace(/\.pub$/, '')] : [];
-  return prepareSandbox(allow, { workspace, root: resolve(cli, '../..'), secrets, userConfig: inPlace?.user.general });
+  return prepareSandbox(allow, { workspace, root, secrets, userConfig: inPlace?.user.general });
 }

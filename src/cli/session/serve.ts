@@ -1,9 +1,10 @@
 import { existsSync, rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { holdProgramCopy } from '../../launch/program-copy.ts';
 import { X1Error } from '../../support/errors.ts';
 import { shutdownSignal } from '../../support/processes.ts';
 import { announceReady, backgroundTask } from '../background.ts';
-import type { Installation } from '../base-command.ts';
+import { type Installation, installationAt } from '../base-command.ts';
 import { connect } from '../connect.ts';
 import { sessionFilePath, writeSessionFile } from './files.ts';
 import { type LiveSession, openLiveSession } from './live.ts';
@@ -38,7 +39,7 @@ export async function serveSession(installation: Installation): Promise<void> {
     const plan = 'resume' in task ? await planResume(api, task.resume, task.dir) : await planSession(api, task.target);
     const warn = (text: string): void => void warnings.push(text);
     const live = await openLiveSession(api, plan, {
-      helperPath: installation.helper,
+      helperPath: installationAt(holdProgramCopy(warn)).helper,
       refreshMs: task.refreshMs,
       signal: stopping.signal,
       tell: (text) => notes.push(text),

@@ -9,6 +9,7 @@ import { git } from '../../git/run.ts';
 import { SESSION_ENDED } from '../../helper/session-file.ts';
 import { findProgram, pathFolders } from '../../support/programs.ts';
 import { shellCommand, shellQuote, signed } from '../../support/text.ts';
+import { endedFolders } from '../program-copy.ts';
 import { linkPrograms } from './exec-links.ts';
 
 /** What keeps a process's git in the session. Either of the two is enough. */
@@ -83,8 +84,8 @@ export function writePrograms(plan: Plan): GitHold {
     for (const [name, script] of Object.entries(scripts))
       writeFileSync(join(folder, name), `#!/bin/sh\n${script}\n`, { mode: 0o700 });
   }
-  // The second holds a `git` that only says so, for what outlives the session's folder.
-  return { variables: { ...plan.config, ...variables }, path: [bin, join(dirname(helperPath), 'ended')] };
+  // The others hold a `git` that only says so, for what outlives the session's folder.
+  return { variables: { ...plan.config, ...variables }, path: [bin, ...endedFolders()] };
 }
 
 function assignments(variables: Record<string, string>): string {

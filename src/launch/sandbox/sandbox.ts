@@ -3,6 +3,7 @@ import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { ConfigEntry } from '../../git/config.ts';
 import type { Sidecar } from '../../sidecar/server.ts';
+import { installedAt } from '../../support/build.ts';
 import { meanwhile } from '../../support/concurrency.ts';
 import { badInput, failed } from '../../support/errors.ts';
 import { isWithin, realPath } from '../../support/files.ts';
@@ -43,7 +44,7 @@ export interface Allowances {
 
 export interface SandboxPlace {
   workspace: string;
-  /** Where x1 is installed. */
+  /** The session's copy of x1. */
   root: string;
   /** Paths to hide besides the usual ones. */
   secrets: readonly string[];
@@ -134,7 +135,9 @@ export async function prepareSandbox(allow: Allowances, place: SandboxPlace, don
           writable: [...writable, ...layout.writable],
           readable: [
             sidecar.dir,
-            ...ownInstallation(place.root),
+            ...ownInstallation(installedAt()),
+            // Without a copy this is the installation, which may be a checkout that holds more than x1.
+            ...(place.root === installedAt() ? [] : [place.root]),
             ...programs,
             ...certificatesNamedBy({ ...options, isWanted }),
             ...layout.readable,
