@@ -93,7 +93,8 @@ describe.skipIf(lacks('openssl')).each(cases)('the $kind of release $version', (
 
   test('a view has the ids that it had, and a push from its old clone lands', async () => {
     const inView = (script) => stage.must(`x1 run --agent viewer --dir viewed -- sh -ec 'cd app; ${script}'`);
-    const stores = () => readdirSync(stage.path('state/cache/v1')).filter((name) => /^(mirror|view)-/.test(name));
+    const stores = () =>
+      readdirSync(stage.path('state/cache'), { recursive: true }).filter((name) => /\/(mirror|view)-\w+$/.test(name));
     const before = isFolder && stores();
     await stage.must(`git init -q viewed/app; cd viewed/app
       git fetch -q --update-head-ok '${path('view.bundle')}' 'refs/*:refs/*'; git reset -q --hard
