@@ -7,7 +7,8 @@ import {
   totalSize,
   trimCache,
 } from '../gateway/cache/prune.ts';
-import { hostOf, parseRemote } from '../git/remote.ts';
+import { type PastedAddress, readPastedAddress, repoAt } from '../git/pasted-address.ts';
+import { hostOf, originOf, parseRemote } from '../git/remote.ts';
 import { cleanRepoName } from '../policy/repo-name.ts';
 import { badInput } from '../support/errors.ts';
 import { oneLine, plural } from '../support/text.ts';
@@ -41,12 +42,24 @@ export function pruneEntries(repo: string | undefined, all: boolean): Pruning {
   return { removed, kept: chosen?.filter((entry) => !removed.includes(entry)) ?? [], freed_bytes: totalSize(removed) };
 }
 
-function entriesOf(repo: string): CacheEntry[] {
-  const ending = nameOf(repo);
-  const entries = listCache().filter((entry) => entry.repo !== null && nameOf(entry.repo).endsWith(ending));
+function entriesOf(text: string): CacheEntry[] {
+  const address = readPastedAddress(text);
+  const entries = listCache().filter(({ repo }) => repo !== null && isNamed(repo, text, address));
+  const shown = address ? `${hostOf(address.remote)}/${address.remote.path}` : text;
   if (entries.length === 0)
-    throw badInput(`the cache holds nothing of ${oneLine(repo)}`, 'See what it holds: x1 cache list');
+    throw badInput(`the cache holds nothing of ${oneLine(shown)}`, 'See what it holds: x1 cache list');
   return entries;
+}
+
+/** By the end of its name, or by its address or that of one of its pages. */
+function isNamed(cached: string, text: string, address: PastedAddress | undefined): boolean {
+  const name = nameOf(cached);
+  if (name.endsWith(nameOf(text))) return true;
+  const remote = parseRemote(cached);
+  if (!address || !remote) return false;
+  const url = originOf(remote);
+  const path = repoAt(address, { url, kind: remote.hostname === 'github.com' ? 'github' : 'git' });
+  return path !== undefined && name === nameOf(`${url}/${encodeURI(path)}`);
 }
 
 /** One spelling for an address or a name. The slash in front keeps one name from matching the end of a longer one. */

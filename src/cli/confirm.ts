@@ -14,6 +14,8 @@ export interface Destruction {
   question: string;
   /** What goes with it, a phrase each. Empty ones are left out. */
   losses: readonly (string | false | undefined)[];
+  /** The command prints what it did, which may be only a part, so the losses are not said afterwards. */
+  reportsItself?: boolean;
 }
 
 /**
@@ -22,13 +24,13 @@ export interface Destruction {
  */
 export async function confirmed<Result>(
   { yes }: { yes?: boolean | undefined },
-  { question, losses }: Destruction,
+  { question, losses, reportsItself }: Destruction,
   destroy: () => Promise<Result>,
 ): Promise<Result> {
   const lines = losses.flatMap((loss) => (loss ? `\n  ${oneLine(loss)}` : [])).join('');
   if (yes || !canPrompt()) {
     const result = await destroy();
-    if (lines) say(`These are gone:${lines}`);
+    if (lines && !reportsItself) say(`These are gone:${lines}`);
     return result;
   }
   if (lines) say(`These will be gone:${lines}`);

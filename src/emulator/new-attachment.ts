@@ -2,13 +2,13 @@ import * as z from 'zod/mini';
 import { parseSettings } from '../api/attachments/calls.ts';
 import { networkOfForge } from '../api/forge-network.ts';
 import { AMBIENT, type AttachmentSettings, DEFAULT_BRANCH, HOSTED } from '../api/schemas.ts';
-import { probeDefaultBranch } from '../gateway/upstream/probe.ts';
+import { probeRefs } from '../gateway/upstream/probe.ts';
 import { forgeApiLevels } from '../policy/access.ts';
 import { noLimits } from '../policy/limits.ts';
 import { defaultMountPath, parseMountPath } from '../policy/mount-path.ts';
 import { type Lists, readLists } from '../policy/patterns/lists.ts';
 import type { Read } from '../policy/patterns/read.ts';
-import { isValidBranch } from '../policy/refs.ts';
+import { branchOf, isValidBranch } from '../policy/refs.ts';
 import { parsePlainRepoName, parseRepoName } from '../policy/repo-name.ts';
 import { badInput, codeOf, messageOf, X1Error } from '../support/errors.ts';
 import type { Emulator } from './context.ts';
@@ -71,12 +71,7 @@ export async function completeAttachment(
   } else if (branch === undefined && probe) {
     // A forge may be out of reach just now, or hide a repo that is yet to be made. Neither stops the attachment.
     try {
-      const found = await probeDefaultBranch(
-        forge.url,
-        name,
-        await issueCredential(emulator, forge, { repo: name, access: 'read' }, NO_SESSION),
-        networkOfForge(forge.url, await readForgeNetwork(emulator, forge)),
-      );
+      const found = branchOf((await refsOnForge(emulator, forge, name)).head ?? '');
       if (found && isValidBranch(found)) branch = found;
     } catch (error) {
       if (codeOf(error) === 'repo_not_in_installation') throw error;
@@ -99,6 +94,15 @@ export async function completeAttachment(
     repo_full_name: name,
   };
   return { attachment, warning, warnings };
+}
+
+export async function refsOnForge(emulator: Emulator, forge: ForgeRow, repo: string): ReturnType<typeof probeRefs> {
+  return probeRefs(
+    forge.url,
+    nameOn(forge, repo),
+    await issueCredential(emulator, forge, { repo, access: 'read' }, NO_SESSION),
+    networkOfForge(forge.url, await readForgeNetwork(emulator, forge)),
+  );
 }
 
 /** Only a host of unknown make may have names of any shape. */

@@ -1,4 +1,5 @@
 import * as z from 'zod/mini';
+import { readPastedAddress } from '../../git/pasted-address.ts';
 import { additionsIn, checkLimits, limitFlagNames } from '../../policy/limits.ts';
 import { defaultMountPath, parseMountPath } from '../../policy/mount-path.ts';
 import { MountTable } from '../../policy/mount-table.ts';
@@ -6,8 +7,10 @@ import { isValidBranch } from '../../policy/refs.ts';
 import { parseRepoName, sameRepo } from '../../policy/repo-name.ts';
 import { mapLimited } from '../../support/concurrency.ts';
 import { badInput, failed } from '../../support/errors.ts';
+import { describeChange, fieldChanges } from '../../support/field-changes.ts';
 import { agentPath, findAgent, listAgents } from '../agents.ts';
 import type { ApiClient } from '../client.ts';
+import type { NamedRepo } from '../repo-address.ts';
 import {
   type Agent,
   type Attachment,
@@ -16,6 +19,7 @@ import {
   DEFAULT_BRANCH,
   okSchema,
 } from '../schemas.ts';
+import type { BranchPlace } from './branch.ts';
 
 export type AgentAttachment = Attachment & { agent: string };
 
@@ -29,6 +33,8 @@ export interface AttachmentRequest {
 export interface AttachmentOutcome {
   attachment: AgentAttachment;
   changed: boolean;
+  /** Absent for a new attachment. */
+  before?: AgentAttachment;
   warning?: string | undefined;
 }
 
@@ -76,12 +82,14 @@ export function differences(attachment: Attachment, settings: AttachmentSettings
 }
 
 export async function addAttachment(api: ApiClient, request: AttachmentRequest): Promise<AttachmentOutcome> {
-  const { agent, repo, settings, existing, holdings } = await prepare(api, request);
+  const { agent, repo, forge, settings, existing, holdings } = await prepare(api, request);
   if (existing) {
-    const sameForge = request.forge === undefined || request.forge.toLowerCase() === existing.forge;
-    if (sameForge && differences(existing, settings).length === 0) return { attachment: existing, changed: false };
+    await correctBranch(api, existing, settings, existing);
+    const changes = fieldChanges(existing, { forge: forge?.toLowerCase(), ...settings });
+    if (changes.length === 0) return { attachment: existing, before: existing, changed: false };
+    const lines = changes.map((change) => `\n  ${describeChange(change)}`).join('');
     throw badInput(
-      `${existing.repo_full_name} is already attached to ${agent.slug}, with other settings`,
+      `${existing.repo_full_name} is already attached to ${agent.slug}, with other settings. These would change:${lines}`,
       `Change them with: x1 attachment set ${existing.repo_full_name} --agent ${agent.slug} ...`,
     );
   }
@@ -90,8 +98,9 @@ export async function addAttachment(api: ApiClient, request: AttachmentRequest):
   new MountTable(holdings.attachments).assertFree({ repo_full_name: repo, mount_path });
   const { repoLocator } = await import('../repo-locator.ts');
   const locate = await repoLocator(api);
-  const { installation_id, repo_full_name } = await locate(repo, request.forge, holdings.installation_id);
-  const body = { installation_id, repo_full_name, ...settings };
+  const place = await locate(repo, forge, holdings.installation_id);
+  await correctBranch(api, place, settings);
+  const body = { installation_id: place.installation_id, repo_full_name: place.repo_full_name, ...settings };
   const { warning } = await api.call('POST', agentPath(api, agent.id, '/repos'), okSchema, body);
   return { attachment: await readBack(api, agent, repo, settings), changed: true, warning };
 }
@@ -104,10 +113,56 @@ export async function setAttachment(api: ApiClient, request: AttachmentRequest):
   const { chooseForge } = await import('../forges.ts');
   const forge = request.forge === undefined ? undefined : await chooseForge(api, repo, request.forge);
   const moves = forge !== undefined && forge.installation_id !== existing.installation_id;
-  if (!moves && differences(existing, settings).length === 0) return { attachment: existing, changed: false };
+  const place = moves ? { ...existing, installation_id: forge.installation_id, forge: forge.name } : existing;
+  await correctBranch(api, place, settings, existing);
+  if (!moves && differences(existing, settings).length === 0)
+    return { attachment: existing, before: existing, changed: false };
   const body = { ...settings, installation_id: forge?.installation_id };
   await api.call('PATCH', agentPath(api, agent.id, `/repos/${encodeURI(existing.repo_full_name)}`), okSchema, body);
-  return { attachment: await readBack(api, agent, repo, settings), changed: true };
+  return { attachment: await readBack(api, agent, repo, settings), before: existing, changed: true };
+}
+
+/** With no agent, the repo must be attached to only one. */
+export async function showAttachment(api: ApiClient, text: string, slug: string | undefined): Promise<AgentAttachment> {
+  const attachments = await listAttachments(api, slug);
+  const { repo, forge } = await readRepo(api, text, undefined, attachments);
+  const found = attachments.filter(
+    (each) => sameRepo(each.repo_full_name, repo) && each.forge === (forge ?? each.forge),
+  );
+  const [only, other] = found;
+  if (other) {
+    const agents = found.map(({ agent }) => agent).join(', ');
+    throw badInput(`${repo} is attached to several agents (${agents})`, 'Say which with --agent.');
+  }
+  if (only) return only;
+  throw badInput(
+    `${repo}${forge ? ` of forge ${forge}` : ''} is not attached to ${slug ?? 'any agent'}`,
+    'See: x1 attachment list',
+  );
+}
+
+/** Puts the branch that is meant into `settings`. One that is stored already is not judged again. */
+export async function correctBranch(
+  api: ApiClient,
+  place: BranchPlace,
+  settings: AttachmentSettings,
+  stored?: Attachment,
+): Promise<void> {
+  if (!settings.branch?.includes('/') || settings.branch === stored?.branch) return;
+  const { branchMeant } = await import('./branch.ts');
+  settings.branch = await branchMeant(api, place, settings.branch);
+}
+
+/** A plain name costs no call, and loads nothing. */
+export async function readRepo(
+  api: ApiClient,
+  text: string,
+  forge: string | undefined,
+  attached?: readonly Attachment[],
+): Promise<NamedRepo> {
+  if (!readPastedAddress(text)) return { repo: parseRepoName(text), forge };
+  const { repoReader } = await import('../repo-address.ts');
+  return repoReader(api)(text, forge, attached);
 }
 
 export async function removeAttachment(api: ApiClient, slug: string, name: string): Promise<AgentAttachment> {
@@ -131,11 +186,12 @@ async function prepare(
 ): Promise<{
   agent: Agent;
   repo: string;
+  forge: string | undefined;
   settings: AttachmentSettings;
   existing: AgentAttachment | undefined;
   holdings: Holdings;
 }> {
-  const repo = parseRepoName(request.repo);
+  const name = readPastedAddress(request.repo) ? undefined : parseRepoName(request.repo);
   const settings = { ...parseSettings(request.settings) };
   for (const limit of additionsIn(settings)) {
     if (!(await api.supports(limit))) {
@@ -151,9 +207,16 @@ async function prepare(
   if (request.forge !== undefined) await api.require('forges', '--forge');
   await checkBranchIsUnderstood(api, settings.branch);
   const agent = await findAgent(api, request.agent);
-  const holdings = await holdingsOf(api, agent, repo);
+  const holdings = await holdingsOf(api, agent, name);
+  const { repo, forge } = await readRepo(api, request.repo, request.forge, holdings.attachments);
   const existing = holdings.attachments.find((attachment) => sameRepo(attachment.repo_full_name, repo));
-  return { agent, repo, settings, existing, holdings };
+  if (existing && request.forge === undefined && forge !== undefined && forge !== existing.forge) {
+    throw badInput(
+      `that address is on forge ${forge}, but the ${repo} that ${agent.slug} has is on forge ${existing.forge}`,
+      `An agent holds one repo of a name. See it: x1 attachment show ${repo} --agent ${agent.slug}`,
+    );
+  }
+  return { agent, repo, forge, settings, existing, holdings };
 }
 
 async function findAttachment(api: ApiClient, agent: Agent, repo: string): Promise<AgentAttachment | undefined> {

@@ -7,16 +7,25 @@ import { MountTable } from '../../policy/mount-table.ts';
 import { withGuess } from '../../policy/nearest.ts';
 import { escapeBraces } from '../../policy/patterns/braces.ts';
 import { emptyListWarnings, listNames, readLists } from '../../policy/patterns/lists.ts';
-import { parseRepoName, repoKey } from '../../policy/repo-name.ts';
+import { repoKey } from '../../policy/repo-name.ts';
 import { mapLimited } from '../../support/concurrency.ts';
 import { badInput, X1Error } from '../../support/errors.ts';
 import { shellCommand } from '../../support/text.ts';
 import { listAgents } from '../agents.ts';
 import type { ApiClient } from '../client.ts';
+import { type RepoReader, repoReader } from '../repo-address.ts';
 import { type RepoLocator, repoLocator } from '../repo-locator.ts';
 import type { Agent, Attachment, AttachmentSettings } from '../schemas.ts';
-import { checkBranchIsUnderstood, differences, type Holdings, holdingsOf, parseSettings } from './calls.ts';
+import {
+  checkBranchIsUnderstood,
+  correctBranch,
+  differences,
+  type Holdings,
+  holdingsOf,
+  parseSettings,
+} from './calls.ts';
 import { type AttachmentFile, type FileEntry, fileDefaults } from './file.ts';
+import { idleSettings } from './idle.ts';
 
 /** An attachment as it is to be. A new one with no branch gets the repo's default. */
 export interface Target {
@@ -85,11 +94,13 @@ class Planner {
   readonly plan: Plan = { changes: [], unchanged: 0, unlisted: 0, problems: [], warnings: [] };
   private readonly api: ApiClient;
   private readonly locate: RepoLocator;
+  private readonly read: RepoReader;
   private readonly prune: boolean;
 
   constructor(api: ApiClient, locate: RepoLocator, prune: boolean) {
     this.api = api;
     this.locate = locate;
+    this.read = repoReader(api);
     this.prune = prune;
   }
 
@@ -111,17 +122,25 @@ class Planner {
     let pinned = holdings.installation_id;
     for (const [index, entry] of entries.entries()) {
       const at = [...path, index];
-      const repo = await this.check([...at, 'repo_full_name'], () => {
+      const named = await this.check([...at, 'repo_full_name'], async () => {
         const written = entry.repo_full_name.trim();
-        const name = unlisted.has(repoKey(written)) ? written : parseRepoName(written);
-        if (seen.has(repoKey(name))) throw badInput(`${name} is listed twice for this agent`);
-        return name;
+        const read = unlisted.has(repoKey(written))
+          ? { repo: written, forge: entry.forge }
+          : await this.read(written, entry.forge, holdings.attachments);
+        if (seen.has(repoKey(read.repo))) throw badInput(`${read.repo} is listed twice for this agent`);
+        return read;
       });
-      if (repo === undefined) continue;
+      if (!named) continue;
+      const { repo, forge } = named;
       const before = unlisted.get(repoKey(repo));
       unlisted.delete(repoKey(repo));
       seen.add(repoKey(repo));
-      const after = await this.targetOf({ ...entry, repo_full_name: repo }, before, pinned, at);
+      const after = await this.targetOf(
+        { ...entry, repo_full_name: repo, ...(forge && { forge }) },
+        before,
+        pinned,
+        at,
+      );
       pinned ??= after.installation_id ?? null;
       targets.push({ at, before, after });
     }
@@ -174,12 +193,14 @@ class Planner {
       Object.assign(settings, same ? { [name]: typed } : (read?.value ?? { [name]: [] }));
       warnings.push(...(read?.warnings ?? []));
     }
+    warnings.push(...(await idleSettings(this.api, settings, found?.forge)));
     this.plan.warnings.push(...warnings.map((warning) => `${repo_full_name} on ${at[1]}: ${warning}`));
     // What the server already holds is not judged: x1agent stores any text, and its export must apply.
     const keys = before ? differences(before, settings) : (['branch', 'mount_path', ...limitKeys] as const);
     for (const key of keys) {
       await this.check([...at, key], async () => {
         const parsed = parseSettings({ [key]: settings[key] });
+        if (found) await correctBranch(this.api, found, parsed);
         await checkBranchIsUnderstood(this.api, parsed.branch);
         if (additionsIn(parsed).length > 0 && !(await this.api.supports(key)))
           throw badInput(

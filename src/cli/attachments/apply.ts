@@ -4,6 +4,7 @@ import { type Change, planAttachments } from '../../api/attachments/plan.ts';
 import type { ApiClient } from '../../api/client.ts';
 import { X1Error } from '../../support/errors.ts';
 import { plural } from '../../support/text.ts';
+import { confirmed, counted } from '../confirm.ts';
 import { readDataFile } from '../data-file/read.ts';
 import { printJson, say, warn } from '../output.ts';
 import { ProgressLine } from '../progress.ts';
@@ -14,6 +15,7 @@ export interface ApplyOptions {
   path: string;
   dryRun: boolean;
   prune: boolean;
+  yes: boolean;
   json: boolean;
 }
 
@@ -25,7 +27,7 @@ export async function applyAttachmentFile(connect: () => Promise<ApiClient>, opt
   if (problems.length > 0) throw file.refusal(problems);
   for (const warning of warnings) warn(warning);
 
-  const result = options.dryRun ? undefined : await applyWithProgress(api, changes);
+  const result = options.dryRun ? undefined : await applyConfirmed(api, changes, options);
   const reports = changes.map((change) => reportOf(change, result?.statuses.get(change) ?? 'planned'));
   const having = (status: ChangeStatus): ChangeReport[] => reports.filter((report) => report.status === status);
   for (const warning of result?.warnings ?? []) warn(warning);
@@ -40,6 +42,19 @@ export async function applyAttachmentFile(connect: () => Promise<ApiClient>, opt
   const unknown = having('unknown').length > 0 ? `; ${having('unknown').length} more could not be confirmed` : '';
   const state = `Applied ${having('applied').length} of ${plural(reports.length, 'change')}${unknown}. Run it again to finish.`;
   throw new X1Error(kind, message, { fix: fix ? `${fix}\n${state}` : state });
+}
+
+async function applyConfirmed(api: ApiClient, changes: Change[], { yes }: ApplyOptions): Promise<ApplyResult> {
+  const removals = changes.filter(({ action }) => action === 'remove');
+  const losses = [
+    counted(
+      'attachment',
+      removals.map(({ repo_full_name, agent }) => `${repo_full_name} on ${agent.slug}`),
+    ),
+  ];
+  const apply = (): Promise<ApplyResult> => applyWithProgress(api, changes);
+  if (removals.length === 0) return apply();
+  return confirmed({ yes }, { question: 'Apply the file?', losses, reportsItself: true }, apply);
 }
 
 async function applyWithProgress(api: ApiClient, changes: Change[]): Promise<ApplyResult> {

@@ -1,10 +1,9 @@
 import type { ChangeStatus } from '../../api/attachments/apply.ts';
 import { fileDefaults } from '../../api/attachments/file.ts';
 import type { Change, Target } from '../../api/attachments/plan.ts';
+import { type Fields, fieldChanges, showValue } from '../../support/field-changes.ts';
 import { oneLine } from '../../support/text.ts';
 import { paint } from '../output.ts';
-
-type Fields = Record<string, unknown>;
 
 export interface ChangeReport {
   action: Change['action'];
@@ -46,9 +45,7 @@ export function printDiff(changes: readonly ChangeReport[]): void {
 }
 
 function fieldLines({ before, after }: ChangeReport): string[] {
-  const old: Fields = before ?? fileDefaults;
-  const shown = (value: unknown): string => (Array.isArray(value) ? `[${value.join(', ')}]` : String(value));
-  return Object.entries(after ?? {})
-    .filter(([key, value]) => JSON.stringify(value) !== JSON.stringify(old[key]))
-    .map(([key, value]) => `${key}: ${before ? `${shown(old[key])} -> ` : ''}${shown(value)}`);
+  return fieldChanges(before ?? fileDefaults, after ?? {}).map(
+    (change) => `${change.field}: ${before ? `${showValue(change.before)} -> ` : ''}${showValue(change.after)}`,
+  );
 }

@@ -1,8 +1,10 @@
 import type { AgentAttachment, AttachmentOutcome } from '../../api/attachments/calls.ts';
 import type { ApiClient } from '../../api/client.ts';
+import { type Attachment, DEFAULT_BRANCH } from '../../api/schemas.ts';
 import type { Limits } from '../../policy/access.ts';
-import { idleLimitWarnings } from '../../policy/idle-limits.ts';
-import { type Column, say, warn } from '../output.ts';
+import { limitFlagNames, limitKeys } from '../../policy/limits.ts';
+import { type Column, printFields, say, warn } from '../output.ts';
+import { sayReplaced } from '../replaced.ts';
 
 export function describeLimits(limits: Limits): string {
   const lists = {
@@ -30,14 +32,43 @@ export const attachmentColumns: Column<AgentAttachment>[] = [
   { title: 'access', text: describeLimits, colour: (row) => (row.allow_push ? 'yellow' : undefined) },
 ];
 
-export function warnAbout({ attachment, warning }: AttachmentOutcome): void {
-  if (warning) warn(warning);
-  for (const idle of idleLimitWarnings(attachment)) warn(idle);
+/** Each limit is under the name of its flag. */
+export function printAttachment(attachment: Attachment & { agent: string | null }): void {
+  const limits = limitKeys.map((key) => {
+    const value = attachment[key];
+    const text = Array.isArray(value) ? value.join(', ') || '-' : value;
+    return [limitFlagNames[key], typeof text === 'boolean' ? (text ? 'yes' : 'no') : text];
+  });
+  printFields({
+    repo: attachment.repo_full_name,
+    agent: attachment.agent,
+    forge: attachment.forge,
+    branch: attachment.branch === DEFAULT_BRANCH ? 'the default branch' : attachment.branch,
+    'mount path': attachment.mount_path,
+    access: describeLimits(attachment),
+    ...Object.fromEntries(limits),
+    auto_push: attachment.auto_push ? 'yes (only x1agent uses it)' : undefined,
+  });
 }
 
-export function sayOutcome({ attachment, changed }: AttachmentOutcome, verb: string): void {
+/** `typedBranch` is what --branch said. */
+export async function warnAbout(
+  api: ApiClient,
+  { attachment, warning }: AttachmentOutcome,
+  typedBranch: string | undefined,
+): Promise<void> {
+  if (warning) warn(warning);
+  if (typedBranch !== undefined && typedBranch !== attachment.branch)
+    warn(`--branch ${typedBranch} is read as the branch ${attachment.branch}`);
+  const { idleSettings } = await import('../../api/attachments/idle.ts');
+  for (const idle of await idleSettings(api, attachment, attachment.forge)) warn(idle);
+}
+
+export function sayOutcome({ attachment, before }: AttachmentOutcome): void {
   const summary = `${attachment.repo_full_name} on ${attachment.agent}: ${describeLimits(attachment)}`;
-  say(changed ? `${verb} ${summary}` : `Nothing to change for ${summary}`);
+  const after = { ...attachment, installation_id: undefined };
+  if (before) sayReplaced(before, after, { changed: `Changed ${summary}`, same: `for ${summary}` });
+  else say(`Attached ${summary}`);
 }
 
 /** x1agent reads attachments once, when it launches a session's pod. */

@@ -1,7 +1,7 @@
 import { Args, Flags } from '@oclif/core';
 
 export const repoFlag = Flags.string({
-  summary: 'The repo; by default the origin of the checkout that you stand in',
+  summary: 'The repo or its URL; by default the origin of the checkout that you stand in',
   helpValue: 'OWNER/NAME',
 });
 export const numberArg = Args.integer({

@@ -5,6 +5,7 @@ import { callSidecar, type SidecarCall } from '../../helper/sidecar-client.ts';
 import { X1Error } from '../../support/errors.ts';
 import { currentOrigin } from '../current-repo.ts';
 import { tell } from '../output.ts';
+import { nameInSession } from '../session-repos.ts';
 import { lastSubject, pushedBranch } from './head.ts';
 
 const POLL_MS = 2000;
@@ -18,7 +19,8 @@ export interface NewPull {
   draft: boolean;
 }
 
-async function ask<Reply>(repo: string | undefined, call: SidecarCall): Promise<Reply> {
+async function ask<Reply>(given: string | undefined, call: SidecarCall): Promise<Reply> {
+  const repo = given && (await nameInSession(given));
   const origin = repo === undefined ? await currentOrigin() : undefined;
   const remote = origin && `${originOf(origin)}/${encodeURI(origin.path)}`;
   return (await callSidecar(process.env, { ...call, query: { ...call.query, repo, remote } })) as Reply;

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Flags, type Interfaces } from '@oclif/core';
 import { credentialModes } from '../../api/schemas.ts';
+import { withoutSecrets } from '../../git/pasted-address.ts';
 import { idleLimitWarnings } from '../../policy/idle-limits.ts';
 import { pickLimits } from '../../policy/limits.ts';
 import { type Lists, listNames } from '../../policy/patterns/lists.ts';
@@ -20,8 +21,9 @@ export const credentialsFlag = Flags.option({
 export const sessionFlags = {
   agent: Flags.string({ summary: "Use this agent's attachments", helpValue: 'SLUG', exclusive: ['repo'] }),
   repo: Flags.string({
-    summary: 'Use this repo, with no agent',
+    summary: 'Use this repo, with no agent; its URL will do',
     helpValue: 'OWNER/NAME',
+    parse: async (text) => withoutSecrets(text),
     multiple: true,
     multipleNonGreedy: true,
   }),

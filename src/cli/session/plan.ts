@@ -1,18 +1,17 @@
 import { resolve } from 'node:path';
 import { findAgent } from '../../api/agents.ts';
 import { parseSettings } from '../../api/attachments/calls.ts';
-import { type ApiClient, absentOn } from '../../api/client.ts';
-import { chooseForge, listForges } from '../../api/forges.ts';
+import type { ApiClient } from '../../api/client.ts';
+import { listForges } from '../../api/forges.ts';
 import type { Agent, AttachmentSettings, SessionPlace, StartedSession } from '../../api/schemas.ts';
 import { placeOfSession, resumeSession, startAgentSession, startRepoSession } from '../../api/sessions.ts';
-import { chooseGitHubHost } from '../../forges/github/api.ts';
 import { UserGit } from '../../git/ask.ts';
 import { checkoutAround, checkoutAt } from '../../git/checkout.ts';
 import type { SpaceOptions } from '../../launch/space.ts';
 import { viewKeyOf } from '../../policy/limits.ts';
-import { parseRepoName } from '../../policy/repo-name.ts';
 import { meanwhile } from '../../support/concurrency.ts';
 import { badInput } from '../../support/errors.ts';
+import { namedRepo } from './named-repo.ts';
 import { attachRemotes, chooseRemotes, type NamedRemote, remotesOf } from './remotes.ts';
 
 /** How a session runs, wherever it does. */
@@ -85,13 +84,7 @@ async function planRepos(api: ApiClient, target: SessionTarget): Promise<Whereab
   }
   if (!target.repos) return planInPlace(api, cwd, target, settings);
 
-  const repos = await Promise.all(
-    target.repos.map(parseRepoName).map(async (repo_full_name) => {
-      const forge = await chooseForge(api, repo_full_name, target.forge).catch(absentOn('no_forge'));
-      const where = forge ? { installation_id: forge.installation_id } : { forge_url: chooseGitHubHost().url };
-      return { ...settings, repo_full_name, ...where };
-    }),
-  );
+  const repos = await Promise.all(target.repos.map((text) => namedRepo(api, text, target.forge, settings)));
   return { cwd, workspace: cwd, start: () => startRepoSession(api, repos, target.manner.as_owner) };
 }
 

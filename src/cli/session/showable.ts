@@ -1,3 +1,4 @@
+import { withoutSecrets } from '../../git/pasted-address.ts';
 import { splitCommand } from './command-line.ts';
 
 const plainProgram = /^[\w./-]{1,200}$/;
@@ -16,7 +17,10 @@ export function showableCommandLine(argv: readonly string[], parsed: object, env
     { type: typeof value === 'boolean' ? 'boolean' : 'option' },
   ]);
   const { own, command } = splitCommand(argv.slice(name.length), Object.fromEntries(types));
-  const flags = [...name, ...own].map(withoutPassword);
+  const flags = [...name, ...own].map((word, at, words) => {
+    if (word.startsWith('--repo=')) return `--repo=${withoutSecrets(word.slice('--repo='.length))}`;
+    return words[at - 1] === '--repo' ? withoutSecrets(word) : withoutPassword(word);
+  });
   if (command.length === 0) return flags;
   return [...flags, '--', ...(plainStart(command, env).length === command.length ? command : ['COMMAND'])];
 }

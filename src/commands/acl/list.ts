@@ -3,6 +3,7 @@ import { listAcls } from '../../api/acls.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connectToRepos } from '../../cli/connect.ts';
 import { aclColumns } from '../../cli/hosted/acl-output.ts';
+import { hostedRepoName } from '../../cli/hosted/repo-name.ts';
 
 export default class AclList extends BaseCommand {
   static override summary = 'List ACLs; only an admin sees those of others';
@@ -11,7 +12,8 @@ export default class AclList extends BaseCommand {
 
   async run(): Promise<void> {
     const { flags } = await this.parse(AclList);
-    const acls = await listAcls(await connectToRepos(this.installation), flags.repo);
+    const repo = await hostedRepoName(this.installation, flags.repo);
+    const acls = await listAcls(await connectToRepos(this.installation), repo);
     this.reportList(flags, acls, aclColumns, 'No ACLs. Set one with `x1 acl set`.');
   }
 }

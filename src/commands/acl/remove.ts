@@ -3,6 +3,7 @@ import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connectToRepos } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
 import { aclRepoFlag } from '../../cli/hosted/access-flags.ts';
+import { hostedRepoName } from '../../cli/hosted/repo-name.ts';
 import { say } from '../../cli/output.ts';
 
 export default class AclRemove extends BaseCommand {
@@ -13,7 +14,8 @@ export default class AclRemove extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(AclRemove);
-    const acl = await removeAcl(await connectToRepos(this.installation), args.user, flags.repo);
+    const repo = await hostedRepoName(this.installation, flags.repo);
+    const acl = await removeAcl(await connectToRepos(this.installation), args.user, repo);
     this.report(flags, acl, () => say(`Removed the ACL of ${acl.username} on ${acl.repo}`));
   }
 }

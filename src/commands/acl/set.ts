@@ -4,6 +4,7 @@ import { connectToRepos } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
 import { accessFlags, accessFrom, aclRepoFlag } from '../../cli/hosted/access-flags.ts';
 import { printAcl } from '../../cli/hosted/acl-output.ts';
+import { hostedRepoName } from '../../cli/hosted/repo-name.ts';
 import { warnOnce } from '../../cli/output.ts';
 
 export default class AclSet extends BaseCommand {
@@ -19,8 +20,9 @@ export default class AclSet extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(AclSet);
+    const repo = await hostedRepoName(this.installation, flags.repo);
     const access = await accessFrom(flags);
-    const { acl, warnings } = await setAcl(await connectToRepos(this.installation), args.user, flags.repo, access);
+    const { acl, warnings } = await setAcl(await connectToRepos(this.installation), args.user, repo, access);
     warnOnce(warnings);
     this.report(flags, acl, () => printAcl(acl));
   }

@@ -4,6 +4,7 @@ import { connectToRepos } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
 import { aclRepoFlag } from '../../cli/hosted/access-flags.ts';
 import { printAcl } from '../../cli/hosted/acl-output.ts';
+import { hostedRepoName } from '../../cli/hosted/repo-name.ts';
 
 export default class AclShow extends BaseCommand {
   static override summary = "Show a user's ACL on a hosted repo";
@@ -13,7 +14,8 @@ export default class AclShow extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(AclShow);
-    const acl = await getAcl(await connectToRepos(this.installation), args.user, flags.repo);
+    const repo = await hostedRepoName(this.installation, flags.repo);
+    const acl = await getAcl(await connectToRepos(this.installation), args.user, repo);
     this.report(flags, acl, () => printAcl(acl));
   }
 }

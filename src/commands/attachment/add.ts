@@ -12,7 +12,7 @@ export default class AttachmentAdd extends BaseCommand {
     'x1 attachment add acme/docs --agent builder',
     "x1 attachment add acme/app --agent builder --forge work --allow-push --allow-branch 'agent/*'",
   ];
-  static override args = { repo: requiredArg('OWNER/NAME') };
+  static override args = { repo: requiredArg("OWNER/NAME, or the repo's URL") };
   static override flags = { ...attachmentFlags, ...jsonFlag };
 
   async run(): Promise<void> {
@@ -20,8 +20,8 @@ export default class AttachmentAdd extends BaseCommand {
     const request = { agent: flags.agent, repo: args.repo, forge: flags.forge, settings: await settingsFrom(flags) };
     const api = await connect(this.installation);
     const outcome = await addAttachment(api, request);
-    warnAbout(outcome);
-    this.report(flags, outcome.attachment, () => sayOutcome(outcome, 'Attached'));
+    await warnAbout(api, outcome, flags.branch);
+    this.report(flags, outcome.attachment, () => sayOutcome(outcome));
     if (outcome.changed) await noteRunningSessions(api);
   }
 }

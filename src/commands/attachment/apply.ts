@@ -1,6 +1,7 @@
 import { Flags } from '@oclif/core';
 import { applyAttachmentFile } from '../../cli/attachments/apply.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { yesFlag } from '../../cli/confirm.ts';
 import { connect } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
 
@@ -19,6 +20,7 @@ export default class AttachmentApply extends BaseCommand {
   static override flags = {
     'dry-run': Flags.boolean({ summary: 'Show the changes, and write nothing' }),
     prune: Flags.boolean({ summary: 'Detach repos that the file does not list, from the agents that it names' }),
+    ...yesFlag,
     ...jsonFlag,
   };
 
@@ -28,6 +30,7 @@ export default class AttachmentApply extends BaseCommand {
       path: args.file,
       dryRun: Boolean(flags['dry-run']),
       prune: flags.prune,
+      yes: flags.yes,
       json: flags.json,
     });
   }

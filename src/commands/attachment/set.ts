@@ -15,7 +15,7 @@ export default class AttachmentSet extends BaseCommand {
     "x1 attachment set acme/app --agent builder --allow-branch 'agent/*' --allow-branch 'refs/tags/v*'",
     'x1 attachment set acme/app --agent builder --clear allow-branch',
   ];
-  static override args = { repo: requiredArg('OWNER/NAME') };
+  static override args = { repo: requiredArg("OWNER/NAME, or the repo's URL") };
   static override flags = { ...attachmentFlags, clear: clearFlag, ...jsonFlag };
 
   async run(): Promise<void> {
@@ -31,8 +31,8 @@ export default class AttachmentSet extends BaseCommand {
       forge: flags.forge,
       settings,
     });
-    warnAbout(outcome);
-    this.report(flags, outcome.attachment, () => sayOutcome(outcome, 'Changed'));
+    await warnAbout(api, outcome, flags.branch);
+    this.report(flags, outcome.attachment, () => sayOutcome(outcome));
     if (outcome.changed) await noteRunningSessions(api);
   }
 }

@@ -4,6 +4,7 @@ import { BaseCommand } from '../../cli/base-command.ts';
 import { connectToContent } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
 import { placeFlags } from '../../cli/hosted/content-input.ts';
+import { hostedRepoName } from '../../cli/hosted/repo-name.ts';
 
 export default class FileCat extends BaseCommand {
   static override summary = 'Print a file of a hosted repo, byte for byte';
@@ -16,8 +17,9 @@ export default class FileCat extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(FileCat);
+    const repo = await hostedRepoName(this.installation, flags.repo);
     const api = await connectToContent(this.installation);
-    await pipeline(await openFile(api, { repo: flags.repo, ref: flags.ref }, args.path), process.stdout, {
+    await pipeline(await openFile(api, { repo, ref: flags.ref }, args.path), process.stdout, {
       end: false,
     });
   }

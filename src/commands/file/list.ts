@@ -4,6 +4,7 @@ import type { FileInfo } from '../../api/content-schemas.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connectToContent } from '../../cli/connect.ts';
 import { placeFlags } from '../../cli/hosted/content-input.ts';
+import { hostedRepoName } from '../../cli/hosted/repo-name.ts';
 import type { Column } from '../../cli/output.ts';
 
 export default class FileList extends BaseCommand {
@@ -14,6 +15,7 @@ export default class FileList extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(FileList);
+    const repo = await hostedRepoName(this.installation, flags.repo);
     const api = await connectToContent(this.installation);
     const columns: Column<FileInfo>[] = [
       { title: 'path', text: (row) => row.path },
@@ -21,11 +23,6 @@ export default class FileList extends BaseCommand {
       { title: 'commit', text: (row) => row.last_commit?.sha.slice(0, 12) ?? '' },
       { title: 'subject', text: (row) => row.last_commit?.message.split('\n')[0] ?? '' },
     ];
-    this.reportList(
-      flags,
-      await listFiles(api, { repo: flags.repo, ref: flags.ref }, args.folder),
-      columns,
-      'No files.',
-    );
+    this.reportList(flags, await listFiles(api, { repo, ref: flags.ref }, args.folder), columns, 'No files.');
   }
 }

@@ -4,6 +4,7 @@ import type { CommitInfo } from '../../api/content-schemas.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connectToContent } from '../../cli/connect.ts';
 import { placeFlags } from '../../cli/hosted/content-input.ts';
+import { hostedRepoName } from '../../cli/hosted/repo-name.ts';
 import type { Column } from '../../cli/output.ts';
 
 export default class FileLog extends BaseCommand {
@@ -18,8 +19,9 @@ export default class FileLog extends BaseCommand {
 
   async run(): Promise<void> {
     const { flags } = await this.parse(FileLog);
+    const repo = await hostedRepoName(this.installation, flags.repo);
     const api = await connectToContent(this.installation);
-    const commits = await listCommits(api, { repo: flags.repo, ref: flags.ref }, flags.limit, flags['expect-head']);
+    const commits = await listCommits(api, { repo, ref: flags.ref }, flags.limit, flags['expect-head']);
     const columns: Column<CommitInfo>[] = [
       { title: 'commit', text: (row) => row.sha.slice(0, 12) },
       { title: 'time', text: (row) => new Date(row.time * 1000).toJSON()?.replace('.000', '') ?? '' },

@@ -2,6 +2,7 @@ import { changeNote } from '../../api/content.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connectToRepos } from '../../cli/connect.ts';
 import { noteArgs, noteText, repoFlag } from '../../cli/hosted/content-input.ts';
+import { hostedRepoName } from '../../cli/hosted/repo-name.ts';
 import { say } from '../../cli/output.ts';
 
 export default class NoteAdd extends BaseCommand {
@@ -12,10 +13,11 @@ export default class NoteAdd extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(NoteAdd);
+    const repo = await hostedRepoName(this.installation, flags.repo);
     const api = await connectToRepos(this.installation);
     const result = await changeNote(api, {
       action: 'add',
-      repo: flags.repo,
+      repo,
       sha: args.commit,
       note: await noteText(args.text),
     });

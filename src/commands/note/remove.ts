@@ -2,6 +2,7 @@ import { changeNote } from '../../api/content.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connectToRepos } from '../../cli/connect.ts';
 import { commitArg, repoFlag } from '../../cli/hosted/content-input.ts';
+import { hostedRepoName } from '../../cli/hosted/repo-name.ts';
 import { say } from '../../cli/output.ts';
 
 export default class NoteRemove extends BaseCommand {
@@ -12,8 +13,9 @@ export default class NoteRemove extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(NoteRemove);
+    const repo = await hostedRepoName(this.installation, flags.repo);
     const api = await connectToRepos(this.installation);
-    const result = await changeNote(api, { action: 'remove', repo: flags.repo, sha: args.commit });
+    const result = await changeNote(api, { action: 'remove', repo, sha: args.commit });
     this.report(flags, result, () => say(`Removed the note of ${result.sha.slice(0, 12)}.`));
   }
 }

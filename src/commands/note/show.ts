@@ -2,6 +2,7 @@ import { getNote } from '../../api/content.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connectToContent } from '../../cli/connect.ts';
 import { commitArg, repoFlag } from '../../cli/hosted/content-input.ts';
+import { hostedRepoName } from '../../cli/hosted/repo-name.ts';
 import { print } from '../../cli/output.ts';
 
 export default class NoteShow extends BaseCommand {
@@ -12,8 +13,9 @@ export default class NoteShow extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(NoteShow);
+    const repo = await hostedRepoName(this.installation, flags.repo);
     const api = await connectToContent(this.installation);
-    const result = await getNote(api, flags.repo, args.commit);
+    const result = await getNote(api, repo, args.commit);
     this.report(flags, result, () => print(result.note ?? ''));
   }
 }

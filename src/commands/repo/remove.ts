@@ -3,6 +3,7 @@ import { deleteHostedRepo } from '../../api/repos.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connectToRepos } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
+import { hostedRepoName } from '../../cli/hosted/repo-name.ts';
 import { say } from '../../cli/output.ts';
 
 export default class RepoRemove extends BaseCommand {
@@ -16,7 +17,8 @@ export default class RepoRemove extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(RepoRemove);
-    const repo = await deleteHostedRepo(await connectToRepos(this.installation), args.repo, flags.purge);
+    const name = await hostedRepoName(this.installation, args.repo);
+    const repo = await deleteHostedRepo(await connectToRepos(this.installation), name, flags.purge);
     this.report(flags, repo, () =>
       say(`Deleted ${repo.name}${flags.purge ? '' : ". Its git data stays on the server's disk."}`),
     );

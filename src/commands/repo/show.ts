@@ -2,6 +2,7 @@ import { getHostedRepo } from '../../api/repos.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connectToRepos } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
+import { hostedRepoName } from '../../cli/hosted/repo-name.ts';
 import { printFields } from '../../cli/output.ts';
 
 export default class RepoShow extends BaseCommand {
@@ -12,7 +13,8 @@ export default class RepoShow extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(RepoShow);
-    const repo = await getHostedRepo(await connectToRepos(this.installation), args.repo);
+    const name = await hostedRepoName(this.installation, args.repo);
+    const repo = await getHostedRepo(await connectToRepos(this.installation), name);
     this.report(flags, repo, () =>
       printFields({
         name: repo.name,

@@ -4,6 +4,7 @@ import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connectToRepos, refuseInSession } from '../../cli/connect.ts';
 import { parseDuration } from '../../cli/duration.ts';
 import { accessFlags, accessFrom, aclRepoFlag } from '../../cli/hosted/access-flags.ts';
+import { hostedRepoName } from '../../cli/hosted/repo-name.ts';
 import { print, say, warnOnce } from '../../cli/output.ts';
 import { badInput } from '../../support/errors.ts';
 
@@ -26,10 +27,11 @@ export default class TokenAdd extends BaseCommand {
 
   async run(): Promise<void> {
     const { flags } = await this.parse(TokenAdd);
+    const repo = await hostedRepoName(this.installation, flags.repo);
     refuseInSession();
     const ttl = flags.ttl === undefined ? undefined : Math.floor(parseDuration(flags.ttl) / 1000);
     if (ttl === 0) throw badInput('a token must live for a second or more', 'Give --ttl as 1h or 7d.');
-    const request = { username: flags.user, repo: flags.repo, label: flags.label, ttl, ...(await accessFrom(flags)) };
+    const request = { username: flags.user, repo, label: flags.label, ttl, ...(await accessFrom(flags)) };
     const { token, jwt, warnings } = await mintRepoToken(await connectToRepos(this.installation), request);
     warnOnce(warnings);
     this.report(flags, { token, jwt }, () => {

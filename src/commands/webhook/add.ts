@@ -4,6 +4,7 @@ import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connectToRepos } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
 import { repoFlag } from '../../cli/hosted/content-input.ts';
+import { hostedRepoName } from '../../cli/hosted/repo-name.ts';
 import { readSecret } from '../../cli/input.ts';
 import { say } from '../../cli/output.ts';
 
@@ -23,10 +24,11 @@ export default class WebhookAdd extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(WebhookAdd);
+    const repo = await hostedRepoName(this.installation, flags.repo);
     const secret = flags['secret-stdin'] ? await readSecret('secret') : undefined;
     const webhook = await addWebhook(await connectToRepos(this.installation), {
       url: args.url,
-      repo: flags.repo,
+      repo,
       secret,
     });
     this.report(flags, webhook, () => {

@@ -3,6 +3,7 @@ import { type Delivery, listDeliveries } from '../../api/webhooks.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connectToRepos } from '../../cli/connect.ts';
 import { repoFlag } from '../../cli/hosted/content-input.ts';
+import { hostedRepoName } from '../../cli/hosted/repo-name.ts';
 import type { Column } from '../../cli/output.ts';
 
 export default class WebhookDeliveries extends BaseCommand {
@@ -17,6 +18,7 @@ export default class WebhookDeliveries extends BaseCommand {
 
   async run(): Promise<void> {
     const { flags } = await this.parse(WebhookDeliveries);
+    const repo = await hostedRepoName(this.installation, flags.repo);
     const columns: Column<Delivery>[] = [
       { title: 'time', text: (row) => row.created_at },
       { title: 'event', text: (row) => row.event },
@@ -26,7 +28,7 @@ export default class WebhookDeliveries extends BaseCommand {
       { title: 'result', text: (row) => row.error ?? `answered ${row.response_status}` },
     ];
     const api = await connectToRepos(this.installation);
-    const deliveries = await listDeliveries(api, { repo: flags.repo, url: flags.url }, flags.limit);
+    const deliveries = await listDeliveries(api, { repo, url: flags.url }, flags.limit);
     this.reportList(flags, deliveries, columns, 'No deliveries yet.');
   }
 }

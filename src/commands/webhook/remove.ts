@@ -3,6 +3,7 @@ import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connectToRepos } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
 import { repoFlag } from '../../cli/hosted/content-input.ts';
+import { hostedRepoName } from '../../cli/hosted/repo-name.ts';
 import { say } from '../../cli/output.ts';
 
 export default class WebhookRemove extends BaseCommand {
@@ -16,7 +17,8 @@ export default class WebhookRemove extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(WebhookRemove);
-    await removeWebhook(await connectToRepos(this.installation), args.url, flags.repo);
+    const repo = await hostedRepoName(this.installation, flags.repo);
+    await removeWebhook(await connectToRepos(this.installation), args.url, repo);
     this.report(flags, { url: args.url }, () => say('Removed the webhook.'));
   }
 }

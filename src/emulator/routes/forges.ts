@@ -5,11 +5,13 @@ import { forgeNetworkSchema } from '../../api/forge-network.ts';
 import { AMBIENT, HOSTED } from '../../api/schemas.ts';
 import { driverFor } from '../../forges/drivers.ts';
 import { forgeKinds, type Installation, parseForgeUrl } from '../../forges/forge.ts';
+import { parseRepoName } from '../../policy/repo-name.ts';
 import { badInput, messageOf, X1Error } from '../../support/errors.ts';
 import { apiError } from '../api-error.ts';
 import { adminOnly, type SignedIn } from '../auth.ts';
 import type { Emulator } from '../context.ts';
 import { openForge, parseForgeNetwork } from '../forge-network.ts';
+import { refsOnForge } from '../new-attachment.ts';
 import {
   deleteForge,
   type ForgeRow,
@@ -63,6 +65,13 @@ export function forgeRoutes(emulator: Emulator): Hono<SignedIn> {
         installations: await installationsOf(emulator, await getForge(emulator.db, Number(c.req.param('id')))),
       }),
     )
+    .get('/forges/:id{[0-9]+}/branch', adminOnly, async (c) => {
+      const { repo = '', name = '' } = c.req.query();
+      const forge = await getForge(emulator.db, Number(c.req.param('id')));
+      // Null where the forge is out of reach, or hides the repo.
+      const found = await refsOnForge(emulator, forge, parseRepoName(repo)).catch(() => undefined);
+      return c.json({ exists: found?.refs.has(`refs/heads/${name}`) ?? null });
+    })
     .delete('/forges/:name', adminOnly, async (c) => {
       await deleteForge(emulator.db, c.req.param('name').toLowerCase());
       return c.json({ ok: true });

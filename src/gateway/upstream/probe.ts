@@ -2,20 +2,19 @@ import type { GitCredential } from '../../api/schemas.ts';
 import { whileTokenIsNew } from '../../forges/new-token.ts';
 import { repoUrls } from '../../git/host-forms.ts';
 import type { Network } from '../../net/settings.ts';
-import { branchOf } from '../../policy/refs.ts';
 import { X1Error } from '../../support/errors.ts';
-import { readAdvertisement } from './advertisement.ts';
+import { type Advertisement, readAdvertisement } from './advertisement.ts';
 import { forgeUpstream } from './forge.ts';
 
 const PROBE_TIMEOUT_MS = 5000;
 
-/** The repo's default branch. An empty repo may name none. */
-export async function probeDefaultBranch(
+/** The repo's refs and its default branch. An empty repo may name none. */
+export function probeRefs(
   forgeUrl: string,
   repo: string,
   credential: GitCredential,
   network?: Network,
-): Promise<string | undefined> {
+): Promise<Advertisement> {
   const ask = (url: string) =>
     whileTokenIsNew(credential, () =>
       readAdvertisement(
@@ -25,9 +24,8 @@ export async function probeDefaultBranch(
       ),
     );
   const [usualUrl, otherUrl] = repoUrls(forgeUrl, repo);
-  const { head = '' } = await ask(usualUrl).catch((error: unknown) => {
+  return ask(usualUrl).catch((error: unknown) => {
     if (error instanceof X1Error && error.status === 404) return ask(otherUrl);
     throw error;
   });
-  return branchOf(head);
 }
