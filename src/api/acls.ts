@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { badInput } from '../support/errors.ts';
 import { type AccessRequest, presetPaths } from './access-presets.ts';
-import { type ApiClient, withQuery } from './client.ts';
+import { type ApiClient, absentOn, withQuery } from './client.ts';
 import { type Acl, aclSchema, hostedUserSchema, warningsField } from './hosted-schemas.ts';
 import { allPages } from './pages.ts';
 import { onlyHostedRepo } from './repos.ts';
@@ -27,7 +27,7 @@ export async function setAcl(
   user: string,
   repo: string | undefined,
   { preset, ...given }: AccessRequest,
-): Promise<z.infer<typeof oneAcl>> {
+): Promise<z.infer<typeof oneAcl> & { before: Acl | undefined }> {
   if (!preset && !given.paths_read)
     throw badInput('an ACL must say what its user may read', "Give --preset, or --read-path ('**' for everything).");
   // The user may be named by email, and a preset's folder goes by the username.
@@ -42,7 +42,8 @@ export async function setAcl(
     // Left out, the scopes follow from whether any path is writable, as those of every preset do.
     scopes: given.scopes,
   };
-  return api.call('PUT', aclPath(username), oneAcl, body);
+  const before = await getAcl(api, username, body.repo).catch(absentOn('acl_not_found'));
+  return { ...(await api.call('PUT', aclPath(username), oneAcl, body)), before };
 }
 
 export async function getAcl(api: ApiClient, user: string, repo: string | undefined): Promise<Acl> {

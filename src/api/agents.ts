@@ -46,8 +46,6 @@ export async function createAgent(
   return (await api.call('POST', api.inWorkspace('/agents'), z.object({ agent: agentSchema }), body)).agent;
 }
 
-export async function deleteAgent(api: ApiClient, slug: string): Promise<Agent> {
-  const agent = await findAgent(api, slug);
+export async function deleteAgent(api: ApiClient, agent: Agent): Promise<void> {
   await api.call('DELETE', agentPath(api, agent.id), okSchema);
-  return agent;
 }

@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import * as z from 'zod/mini';
-import type { ApiClient, Query } from './client.ts';
+import { type ApiClient, absentOn, type Query } from './client.ts';
 import {
   type CommitInfo,
   commitSchema,
@@ -51,4 +51,8 @@ export function getNote(api: ApiClient, repo: string | undefined, sha: string): 
 
 export function changeNote(api: ApiClient, change: z.infer<typeof noteBody>): Promise<Note> {
   return api.call('POST', '/api/notes', noteSchema, change);
+}
+
+export async function findNote(api: ApiClient, repo: string | undefined, sha: string): Promise<string | undefined> {
+  return (await getNote(api, repo, sha).catch(absentOn('note_not_found')))?.note ?? undefined;
 }

@@ -31,10 +31,8 @@ export async function onlyHostedRepo(api: ApiClient): Promise<HostedRepo> {
   return repo;
 }
 
-export async function deleteHostedRepo(api: ApiClient, name: string, purge = false): Promise<HostedRepo> {
-  const repo = await getHostedRepo(api, name);
+export async function deleteHostedRepo(api: ApiClient, repo: HostedRepo, purge = false): Promise<void> {
   await api.call('DELETE', `${repoPath(repo.name)}?purge=${purge}`, okSchema);
-  return repo;
 }
 
 export interface NewRepo {

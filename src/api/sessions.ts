@@ -41,7 +41,7 @@ const detailsSchema = z.object({
 export type SessionDetails = Session & Pick<z.infer<typeof detailsSchema>, 'repos'>;
 
 export const sessionPath = (api: ApiClient, id: string, rest = ''): string => api.inWorkspace(`/sessions/${id}${rest}`);
-const hasEnded = (session: Session): boolean => session.status === 'complete' || session.status === 'failed';
+export const hasEnded = (session: Session): boolean => session.status === 'complete' || session.status === 'failed';
 
 export function startAgentSession(api: ApiClient, agent: Agent, as_owner?: boolean): Promise<StartedSession> {
   return api.call('POST', agentPath(api, agent.id, '/sessions'), startedSessionSchema, { as_owner });

@@ -24,6 +24,12 @@ export async function listMembers(api: ApiClient): Promise<Member[]> {
   return (await api.get(await pathOf(api), z.object({ members: z.array(memberSchema) }))).members;
 }
 
+/** By id, username or email. */
+export async function findMember(api: ApiClient, user: string): Promise<Member | undefined> {
+  const key = user.trim().toLowerCase();
+  return (await listMembers(api)).find(({ user_id, username, email }) => [user_id, username, email].includes(key));
+}
+
 export async function addMember(api: ApiClient, member: NewMember): Promise<Member> {
   return (await api.call('POST', await pathOf(api), oneMember, member)).member;
 }

@@ -39,6 +39,12 @@ export function listWebhooks(api: ApiClient, repo: string | undefined): Promise<
   return allPages(api, '/api/webhooks', 'webhooks', webhookSchema, { repo });
 }
 
+/** Each user can have one at a URL. */
+export async function webhooksAt(api: ApiClient, url: string, repo: string | undefined): Promise<Webhook[]> {
+  const href = URL.canParse(url) ? new URL(url).href : url;
+  return (await listWebhooks(api, repo)).filter((webhook) => webhook.url === href);
+}
+
 export async function removeWebhook(api: ApiClient, url: string, repo: string | undefined): Promise<void> {
   await api.call('DELETE', withQuery('/api/webhooks', { url, repo: repo || undefined }), okSchema);
 }

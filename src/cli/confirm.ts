@@ -9,6 +9,8 @@ const MOST_NAMED = 5;
 
 export const yesFlag = { yes: Flags.boolean({ char: 'y', summary: 'Do not ask on a terminal' }) };
 
+export const willAsk = ({ yes }: { yes?: boolean | undefined }): boolean => !yes && canPrompt();
+
 export interface Destruction {
   /** As in "Remove agent builder?" */
   question: string;
@@ -20,15 +22,17 @@ export interface Destruction {
 
 /**
  * On a terminal, says what `destroy` takes with it and asks first; any answer but yes changes nothing and exits 1.
- * With `--yes` or no terminal, goes ahead and then says what went.
+ * With `--yes` or no terminal, goes ahead and then says what went. With no `destruction`, nothing is at stake.
  */
 export async function confirmed<Result>(
   { yes }: { yes?: boolean | undefined },
-  { question, losses, reportsItself }: Destruction,
+  destruction: Destruction | undefined,
   destroy: () => Promise<Result>,
 ): Promise<Result> {
+  if (!destruction) return destroy();
+  const { question, losses, reportsItself } = destruction;
   const lines = losses.flatMap((loss) => (loss ? `\n  ${oneLine(loss)}` : [])).join('');
-  if (yes || !canPrompt()) {
+  if (!willAsk({ yes })) {
     const result = await destroy();
     if (lines && !reportsItself) say(`These are gone:${lines}`);
     return result;

@@ -34,3 +34,6 @@ export async function enterSecret(
   await api.require('secrets', '`x1 secret`');
   return saveSecretValue(api, how, { ...scope, name }, await readSecret('value'));
 }
+
+export const inPlaceOf = ({ version }: SecretRecord): string =>
+  version > 1 ? ` It replaces version ${version - 1}.` : '';

@@ -32,7 +32,7 @@ export function readPastedAddress(pasted: string): PastedAddress | undefined {
   const given = pasted.trim();
   const text = withoutSecrets(given);
   const [first = '', ...below] = text.split('/');
-  const isBare = /^([\w.-]+|\[[\da-f:]+\]):\d+$/i.test(first) && below.length > 0 && !/^git@/.test(given);
+  const isBare = /^([\w.-]+|\[[\da-f:]+\]):\d+$/i.test(first) && below.length > 0;
   const isDotted = /^([\w-]+(\.[\w-]+)+|localhost)$/.test(first) && below.filter(Boolean).length >= 2;
   const hasUser = given.split('/')[0]?.includes('@') ?? false;
   const isScp = first.includes(':') && (hasUser || /^[^:]+\.[^:]+:/.test(first) || below.length > 0);

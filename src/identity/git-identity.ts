@@ -19,15 +19,15 @@ export interface GitIdentity {
 }
 
 /** Git as the user would run it in that folder, with the variables that bear on identity. */
-function asUser(cwd: string): GitOptions {
+function asUser(cwd: string, more: Record<string, string> = {}): GitOptions {
   const bearsOnIdentity = /^GIT_((AUTHOR|COMMITTER)_(NAME|EMAIL)|CONFIG_.*|DIR|WORK_TREE|CEILING_DIRECTORIES)$/;
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => bearsOnIdentity.test(name)));
-  return { cwd, userConfig: true, env };
+  return { cwd, userConfig: true, env: { ...env, ...more } };
 }
 
-/** Who git would name on a commit made in this folder, and where each part comes from. */
-export async function readGitIdentity(cwd = process.cwd()): Promise<GitIdentity> {
-  const options = asUser(cwd);
+/** Who git would name on a commit made in this folder, and where each part comes from. `env` adds variables. */
+export async function readGitIdentity(cwd = process.cwd(), env: Record<string, string> = {}): Promise<GitIdentity> {
+  const options = asUser(cwd, env);
   const settings = await readSettings(options);
   const read = async (role: keyof GitIdentity): Promise<SourcedIdentity | null> => {
     const prefix = `GIT_${role.toUpperCase()}`;

@@ -52,9 +52,8 @@ async function applyConfirmed(api: ApiClient, changes: Change[], { yes }: ApplyO
       removals.map(({ repo_full_name, agent }) => `${repo_full_name} on ${agent.slug}`),
     ),
   ];
-  const apply = (): Promise<ApplyResult> => applyWithProgress(api, changes);
-  if (removals.length === 0) return apply();
-  return confirmed({ yes }, { question: 'Apply the file?', losses, reportsItself: true }, apply);
+  const pruning = removals.length > 0 ? { question: 'Apply the file?', losses, reportsItself: true } : undefined;
+  return confirmed({ yes }, pruning, () => applyWithProgress(api, changes));
 }
 
 async function applyWithProgress(api: ApiClient, changes: Change[]): Promise<ApplyResult> {

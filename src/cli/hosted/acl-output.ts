@@ -1,5 +1,6 @@
-import type { Acl } from '../../api/hosted-schemas.ts';
+import { type Acl, listOf } from '../../api/hosted-schemas.ts';
 import { type Column, printFields } from '../output.ts';
+import { sayReplaced } from '../replaced.ts';
 
 export const aclColumns: Column<Acl>[] = [
   { title: 'user', text: (row) => row.username },
@@ -12,4 +13,22 @@ export const aclColumns: Column<Acl>[] = [
 
 export function printAcl(acl: Acl): void {
   printFields(Object.fromEntries(aclColumns.map(({ title, text }) => [title, text(acl) || '-'])));
+}
+
+const listsOf = ({ paths_read, paths_write, deny, scopes }: Acl): Record<string, string[]> => ({
+  read: listOf(paths_read),
+  write: listOf(paths_write),
+  deny: listOf(deny),
+  scopes: listOf(scopes),
+});
+
+export function sayAclReplaced(before: Acl, after: Acl): void {
+  const what = `the ACL of ${after.username} on ${after.repo}`;
+  sayReplaced(listsOf(before), listsOf(after), { changed: `Changed ${what}`, same: `in ${what}` });
+}
+
+export function describeAcl(acl: Acl): string {
+  return Object.entries(listsOf(acl))
+    .flatMap(([name, list]) => (list.length > 0 ? `${name} ${list.join(', ')}` : []))
+    .join('; ');
 }

@@ -2,6 +2,7 @@ import type { GitIdentity, GitScope, SourcedIdentity } from '../../identity/git-
 import { botIdentity, formatIdentity, type Identity } from '../../identity/identity.ts';
 import { linkProblem } from '../../identity/noreply.ts';
 import { printFields, say, warn } from '../output.ts';
+import { sayReplaced } from '../replaced.ts';
 
 export function warnIfUnlinkable(email: string): void {
   const problem = linkProblem(email);
@@ -15,9 +16,26 @@ export function describeSources({ name_source, email_source }: SourcedIdentity):
   return `${name_source} and ${email_source}`;
 }
 
-export function saySaved(identity: Identity, scope: GitScope | undefined): void {
-  say(`New sessions commit as ${formatIdentity(identity)}`);
+export interface SavedIdentity {
+  identity: Identity;
+  before: Identity | null;
+  /** The git config that was written too, and who git committed as until then. */
+  scope?: GitScope;
+  gitBefore?: Identity | null;
+}
+
+/** Null stands for the bot. */
+export function sayIdentityReplaced(before: Identity | null, after: Identity | null): void {
+  const now = `commit as ${formatIdentity(after ?? botIdentity)}`;
+  const words = { changed: `New sessions ${now}`, same: `in your identity. New sessions ${now}` };
+  sayReplaced({ ...(before ?? botIdentity) }, { ...(after ?? botIdentity) }, words);
+}
+
+export function saySaved({ identity, before, scope, gitBefore }: SavedIdentity): void {
+  sayIdentityReplaced(before, identity);
   if (scope) say(`Wrote user.name and user.email to the ${scope} git config`);
+  if (gitBefore && formatIdentity(gitBefore) !== formatIdentity(identity))
+    say(`  Until now, git here committed as ${formatIdentity(gitBefore)}`);
 }
 
 export function printIdentities(ofSessions: Identity | null, { author, committer }: GitIdentity): void {

@@ -22,7 +22,7 @@ export function printRuleChanges(changes: readonly RuleChange[]): void {
   }
 }
 
-function inWords(rule: Rule): string {
+export function inWords(rule: Rule): string {
   const conditions = conditionsOf(rule);
   return `${rule.effect} ${rule.resource_type} ${rule.action}${conditions && ` if ${conditions}`}`;
 }

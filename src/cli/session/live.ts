@@ -5,12 +5,14 @@ import { AMBIENT, type SessionRepo, type SessionState } from '../../api/schemas.
 import { untilApproved } from '../../gateway/session/approval-wait.ts';
 import { describeOpenDefaults } from '../../gateway/session/open-defaults.ts';
 import { notedDefaultRef } from '../../git/checkout.ts';
+import { botIdentity } from '../../identity/identity.ts';
 import { type HeldKey, holdKey, keyVariableOf } from '../../launch/agents/model-key/hold.ts';
 import type { AgentCommand } from '../../launch/agents/recognise.ts';
 import { spareLinks } from '../../launch/git/exec-links.ts';
 import { execFolder, findRealPrograms } from '../../launch/git/programs.ts';
 import { type AgentSpace, prepareAgentSpace } from '../../launch/space.ts';
 import { cleanRepoName, sameRepo } from '../../policy/repo-name.ts';
+import { authorOf } from '../../sidecar/author.ts';
 import { EmulatorSource } from '../../sidecar/emulator-source.ts';
 import { type Sidecar, startSidecar } from '../../sidecar/server.ts';
 import { Session } from '../../sidecar/session.ts';
@@ -22,6 +24,8 @@ import { ProgressLine } from '../progress.ts';
 import { ownCredentialsFor } from './own-credentials.ts';
 import type { SessionPlan } from './plan.ts';
 import { UserRemotes } from './user-remote.ts';
+
+const COMMITS_AS_BOT = `Commits will be ${botIdentity.name}'s. To make them yours, run: x1 identity set --from-git`;
 
 export interface LiveOptions {
   helperPath: string;
@@ -85,6 +89,7 @@ export async function openLiveSession(api: ApiClient, plan: SessionPlan, options
     };
     const [, state] = await Promise.all([source.begin(place), source.state()]);
     const { repos } = state;
+    if (authorOf(state) === botIdentity) options.tell(COMMITS_AS_BOT);
     const userRemotes = await UserRemotes.open(repos, plan, options.warn);
     source.userNetwork = (repo) => userRemotes.networkOf(repo);
     const forgeless = repos.filter((repo) => repo.forge_kind === AMBIENT);

@@ -2,6 +2,7 @@ import { Flags } from '@oclif/core';
 import { type AclChange, listAclChanges } from '../../api/acls.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connectToRepos } from '../../cli/connect.ts';
+import { hostedRepoName } from '../../cli/hosted/repo-name.ts';
 import type { Column } from '../../cli/output.ts';
 
 export default class AclAudit extends BaseCommand {
@@ -23,7 +24,8 @@ export default class AclAudit extends BaseCommand {
       { title: 'user', text: (row) => row.user ?? '' },
       { title: 'repo', text: (row) => row.repo ?? '' },
     ];
-    const changes = await listAclChanges(await connectToRepos(this.installation), flags);
+    const repo = await hostedRepoName(this.installation, flags.repo);
+    const changes = await listAclChanges(await connectToRepos(this.installation), { ...flags, repo });
     this.reportList(flags, changes, columns, 'No changes match.');
   }
 }

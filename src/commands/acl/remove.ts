@@ -3,6 +3,7 @@ import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connectToRepos } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
 import { aclRepoFlag } from '../../cli/hosted/access-flags.ts';
+import { describeAcl } from '../../cli/hosted/acl-output.ts';
 import { hostedRepoName } from '../../cli/hosted/repo-name.ts';
 import { say } from '../../cli/output.ts';
 
@@ -16,6 +17,8 @@ export default class AclRemove extends BaseCommand {
     const { args, flags } = await this.parse(AclRemove);
     const repo = await hostedRepoName(this.installation, flags.repo);
     const acl = await removeAcl(await connectToRepos(this.installation), args.user, repo);
-    this.report(flags, acl, () => say(`Removed the ACL of ${acl.username} on ${acl.repo}`));
+    this.report(flags, acl, () =>
+      say(`Removed the ACL of ${acl.username} on ${acl.repo}. It had: ${describeAcl(acl)}`),
+    );
   }
 }

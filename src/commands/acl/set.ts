@@ -3,7 +3,7 @@ import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connectToRepos } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
 import { accessFlags, accessFrom, aclRepoFlag } from '../../cli/hosted/access-flags.ts';
-import { printAcl } from '../../cli/hosted/acl-output.ts';
+import { printAcl, sayAclReplaced } from '../../cli/hosted/acl-output.ts';
 import { hostedRepoName } from '../../cli/hosted/repo-name.ts';
 import { warnOnce } from '../../cli/output.ts';
 
@@ -22,8 +22,11 @@ export default class AclSet extends BaseCommand {
     const { args, flags } = await this.parse(AclSet);
     const repo = await hostedRepoName(this.installation, flags.repo);
     const access = await accessFrom(flags);
-    const { acl, warnings } = await setAcl(await connectToRepos(this.installation), args.user, repo, access);
+    const { acl, before, warnings } = await setAcl(await connectToRepos(this.installation), args.user, repo, access);
     warnOnce(warnings);
-    this.report(flags, acl, () => printAcl(acl));
+    this.report(flags, acl, () => {
+      printAcl(acl);
+      if (before) sayAclReplaced(before, acl);
+    });
   }
 }

@@ -3,7 +3,7 @@ import { createAgent } from '../../api/agents.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connect } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
-import { say } from '../../cli/output.ts';
+import { say, warn } from '../../cli/output.ts';
 
 export default class AgentAdd extends BaseCommand {
   static override summary = 'Add an agent';
@@ -20,12 +20,15 @@ export default class AgentAdd extends BaseCommand {
   };
 
   async run(): Promise<void> {
-    const { args, flags } = await this.parse(AgentAdd);
-    const agent = await createAgent(await connect(this.installation), {
+    const { args, flags, metadata } = await this.parse(AgentAdd);
+    const api = await connect(this.installation);
+    const agent = await createAgent(api, {
       slug: args.slug,
       name: flags.name,
       runtime: flags.runtime,
     });
+    if (!metadata.flags.runtime?.setFromDefault && (await api.supports('local_sessions')))
+      warn('--runtime is stored, but does nothing on the emulator: a session runs the command that `x1 run` is given');
     this.report(flags, agent, () => say(`Created agent ${agent.slug}`));
   }
 }

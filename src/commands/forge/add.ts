@@ -1,5 +1,5 @@
 import { Flags } from '@oclif/core';
-import { addForge } from '../../api/forges.ts';
+import { addForge, listForges } from '../../api/forges.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connect } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
@@ -8,6 +8,7 @@ import { readSecret, readSecretFile, readToken } from '../../cli/input.ts';
 import { say } from '../../cli/output.ts';
 import { forgeKinds } from '../../forges/forge.ts';
 import { badInput } from '../../support/errors.ts';
+import { describeChange, fieldChanges } from '../../support/field-changes.ts';
 
 export default class ForgeAdd extends BaseCommand {
   static override summary = 'Register a git host and its credential';
@@ -77,7 +78,16 @@ export default class ForgeAdd extends BaseCommand {
       mint: flags['no-mint'] ? false : undefined,
     };
     const settings = { name: args.name, kind, url, replace, trust_members: flags['trust-members'] || undefined };
-    const forge = await addForge(await connect(this.installation), { ...settings, ...secret });
-    this.report(flags, forge, () => say(`Saved forge ${forge.name} (${forge.url})`));
+    const api = await connect(this.installation);
+    const earlier = replace ? await listForges(api) : [];
+    const forge = await addForge(api, { ...settings, ...secret });
+    this.report(flags, forge, () => {
+      say(`Saved forge ${forge.name} (${forge.url})`);
+      const before = earlier.find(({ name }) => name === forge.name);
+      if (!before) return;
+      const after = { kind: forge.kind, url: forge.url, trust_members: forge.trust_members };
+      for (const change of fieldChanges(before, after)) say(`  ${describeChange(change)}`);
+      say(`  Its credential is replaced, and any network settings that it had are ${secret.network ? 'too' : 'gone'}.`);
+    });
   }
 }

@@ -50,7 +50,7 @@ export default class IdentityDiscover extends BaseCommand {
     const label = ({ email, kind }: Candidate): string => `${email} (${kind})`;
     const chosen =
       (flags.noreply && items[0]) || (await pick({ question: 'Commit as', items, label, withoutTerminal }));
-    const identity = await saveIdentity(this.installation, chosen, flags.git);
-    this.report(flags, identity, () => saySaved(identity, flags.git));
+    const saved = await saveIdentity(this.installation, chosen, flags.git);
+    this.report(flags, saved.identity, () => saySaved(saved));
   }
 }

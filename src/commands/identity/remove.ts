@@ -1,8 +1,7 @@
-import { clearIdentity } from '../../api/identity.ts';
+import { clearIdentity, getIdentity } from '../../api/identity.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connect } from '../../cli/connect.ts';
-import { say } from '../../cli/output.ts';
-import { botIdentity, formatIdentity } from '../../identity/identity.ts';
+import { sayIdentityReplaced } from '../../cli/identity/output.ts';
 
 export default class IdentityRemove extends BaseCommand {
   static override summary = 'Go back to committing as x1agent[bot]';
@@ -11,7 +10,9 @@ export default class IdentityRemove extends BaseCommand {
 
   async run(): Promise<void> {
     const { flags } = await this.parse(IdentityRemove);
-    await clearIdentity(await connect(this.installation));
-    this.report(flags, { git_identity: null }, () => say(`New sessions commit as ${formatIdentity(botIdentity)}`));
+    const api = await connect(this.installation);
+    const before = await getIdentity(api);
+    await clearIdentity(api);
+    this.report(flags, { git_identity: null }, () => sayIdentityReplaced(before, null));
   }
 }

@@ -1,4 +1,4 @@
-import { changeNote } from '../../api/content.ts';
+import { changeNote, findNote } from '../../api/content.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connectToRepos } from '../../cli/connect.ts';
 import { noteArgs, noteText, repoFlag } from '../../cli/hosted/content-input.ts';
@@ -15,12 +15,14 @@ export default class NoteAdd extends BaseCommand {
     const { args, flags } = await this.parse(NoteAdd);
     const repo = await hostedRepoName(this.installation, flags.repo);
     const api = await connectToRepos(this.installation);
-    const result = await changeNote(api, {
-      action: 'add',
-      repo,
-      sha: args.commit,
-      note: await noteText(args.text),
+    const note = await noteText(args.text);
+    const before = await findNote(api, repo, args.commit);
+    const result = await changeNote(api, { action: 'add', repo, sha: args.commit, note });
+    this.report(flags, result, () => {
+      const sha = result.sha.slice(0, 12);
+      if (before === result.note) return say(`Nothing to change in the note of ${sha}.`);
+      say(`Set the note of ${sha}.`);
+      if (before !== undefined) say(`It replaced:\n${before.replace(/^/gm, '  ')}`);
     });
-    this.report(flags, result, () => say(`Set the note of ${result.sha.slice(0, 12)}.`));
   }
 }

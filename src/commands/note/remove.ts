@@ -1,4 +1,4 @@
-import { changeNote } from '../../api/content.ts';
+import { changeNote, findNote } from '../../api/content.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connectToRepos } from '../../cli/connect.ts';
 import { commitArg, repoFlag } from '../../cli/hosted/content-input.ts';
@@ -15,7 +15,10 @@ export default class NoteRemove extends BaseCommand {
     const { args, flags } = await this.parse(NoteRemove);
     const repo = await hostedRepoName(this.installation, flags.repo);
     const api = await connectToRepos(this.installation);
+    const before = await findNote(api, repo, args.commit);
     const result = await changeNote(api, { action: 'remove', repo, sha: args.commit });
-    this.report(flags, result, () => say(`Removed the note of ${result.sha.slice(0, 12)}.`));
+    this.report(flags, result, () =>
+      say(`Removed the note of ${result.sha.slice(0, 12)}. It was:\n${before?.replace(/^/gm, '  ')}`),
+    );
   }
 }

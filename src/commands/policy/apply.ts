@@ -1,8 +1,10 @@
 import { Flags } from '@oclif/core';
 import { applyRules } from '../../api/policy.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { confirmed, willAsk, yesFlag } from '../../cli/confirm.ts';
 import { connect } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
+import { rulePruning } from '../../cli/losses.ts';
 import { say, warn } from '../../cli/output.ts';
 import { readRules } from '../../cli/policy/file.ts';
 import { printRuleChanges } from '../../cli/policy/output.ts';
@@ -17,6 +19,7 @@ export default class PolicyApply extends BaseCommand {
   static override flags = {
     'dry-run': Flags.boolean({ summary: 'Show the changes, and write nothing' }),
     prune: Flags.boolean({ summary: 'Remove the rules that the file does not have' }),
+    ...yesFlag,
     ...jsonFlag,
   };
 
@@ -24,7 +27,9 @@ export default class PolicyApply extends BaseCommand {
     const { args, flags } = await this.parse(PolicyApply);
     const dry_run = Boolean(flags['dry-run']);
     const update = { rules: await readRules(args.file), prune: Boolean(flags.prune), dry_run };
-    const { changes, warnings = [] } = await applyRules(await connect(this.installation), update);
+    const api = await connect(this.installation);
+    const pruning = willAsk(flags) ? await rulePruning(api, update) : undefined;
+    const { changes, warnings = [] } = await confirmed(flags, pruning, () => applyRules(api, update));
     for (const warning of warnings) warn(warning);
     this.report(flags, { dry_run, changes, ...(warnings.length > 0 && { warnings }) }, () => {
       printRuleChanges(changes);

@@ -1,9 +1,9 @@
-import { useProfile } from '../../cli/auth/profiles.ts';
+import { readProfiles, useProfile } from '../../cli/auth/profiles.ts';
 import { warnOfOverrides } from '../../cli/auth/sign-in.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { refuseInSession } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
-import { say } from '../../cli/output.ts';
+import { sayReplaced } from '../../cli/replaced.ts';
 
 export default class ProfileUse extends BaseCommand {
   static override summary = 'Choose the server that commands use';
@@ -14,8 +14,15 @@ export default class ProfileUse extends BaseCommand {
   async run(): Promise<void> {
     const { args, flags } = await this.parse(ProfileUse);
     refuseInSession();
+    const { current } = readProfiles();
     await useProfile(args.name);
     warnOfOverrides();
-    this.report(flags, { current: args.name }, () => say(`Using profile ${args.name}`));
+    this.report(flags, { current: args.name }, () =>
+      sayReplaced(
+        { profile: current },
+        { profile: args.name },
+        { changed: `Using profile ${args.name}`, same: `in the profile. Using profile ${args.name}` },
+      ),
+    );
   }
 }

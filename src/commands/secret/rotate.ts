@@ -1,6 +1,6 @@
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { say } from '../../cli/output.ts';
-import { enterSecret, nameArg, refuseValueArgument, scopeFlags } from '../../cli/secret-input.ts';
+import { enterSecret, inPlaceOf, nameArg, refuseValueArgument, scopeFlags } from '../../cli/secret-input.ts';
 
 export default class SecretRotate extends BaseCommand {
   static override summary = 'Give a secret a new value';
@@ -16,6 +16,8 @@ export default class SecretRotate extends BaseCommand {
     const { args, argv, flags } = await this.parse(SecretRotate);
     refuseValueArgument(argv);
     const secret = await enterSecret(this.installation, 'rotate', args.name, flags);
-    this.report(flags, secret, () => say(`Rotated ${secret.name}, now at version ${secret.version}.`));
+    this.report(flags, secret, () =>
+      say(`Rotated ${secret.name}, now at version ${secret.version}.${inPlaceOf(secret)}`),
+    );
   }
 }

@@ -1,6 +1,6 @@
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { say } from '../../cli/output.ts';
-import { enterSecret, nameArg, refuseValueArgument, scopeFlags } from '../../cli/secret-input.ts';
+import { enterSecret, inPlaceOf, nameArg, refuseValueArgument, scopeFlags } from '../../cli/secret-input.ts';
 
 export default class SecretSet extends BaseCommand {
   static override summary = 'Store a secret';
@@ -18,6 +18,8 @@ export default class SecretSet extends BaseCommand {
     const { args, argv, flags } = await this.parse(SecretSet);
     refuseValueArgument(argv);
     const secret = await enterSecret(this.installation, 'set', args.name, flags);
-    this.report(flags, secret, () => say(`Stored ${secret.name}, now at version ${secret.version}.`));
+    this.report(flags, secret, () =>
+      say(`Stored ${secret.name}, now at version ${secret.version}.${inPlaceOf(secret)}`),
+    );
   }
 }

@@ -1,9 +1,9 @@
 import { Args } from '@oclif/core';
-import { setMemberRole } from '../../api/users.ts';
+import { findMember, setMemberRole } from '../../api/users.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connect } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
-import { say } from '../../cli/output.ts';
+import { sayReplaced } from '../../cli/replaced.ts';
 import { roles } from '../../policy/roles.ts';
 
 export default class UserSetRole extends BaseCommand {
@@ -18,7 +18,18 @@ export default class UserSetRole extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(UserSetRole);
-    const user = await setMemberRole(await connect(this.installation), args.user, args.role);
-    this.report(flags, user, () => say(`The role of ${user.username} is ${user.role}.`));
+    const api = await connect(this.installation);
+    const before = await findMember(api, args.user);
+    const user = await setMemberRole(api, args.user, args.role);
+    this.report(flags, user, () =>
+      sayReplaced(
+        { role: before?.role },
+        { role: user.role },
+        {
+          changed: `The role of ${user.username} is ${user.role}.`,
+          same: `for ${user.username}, whose role is ${user.role}.`,
+        },
+      ),
+    );
   }
 }

@@ -1,5 +1,5 @@
 import { Flags } from '@oclif/core';
-import { addWebhook } from '../../api/webhooks.ts';
+import { addWebhook, webhooksAt } from '../../api/webhooks.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
 import { connectToRepos } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
@@ -26,13 +26,19 @@ export default class WebhookAdd extends BaseCommand {
     const { args, flags } = await this.parse(WebhookAdd);
     const repo = await hostedRepoName(this.installation, flags.repo);
     const secret = flags['secret-stdin'] ? await readSecret('secret') : undefined;
-    const webhook = await addWebhook(await connectToRepos(this.installation), {
+    const api = await connectToRepos(this.installation);
+    const earlier = await webhooksAt(api, args.url, repo);
+    const webhook = await addWebhook(api, {
       url: args.url,
       repo,
       secret,
     });
     this.report(flags, webhook, () => {
-      say(`Added a webhook to ${webhook.repo}.`);
+      if (earlier.some(({ id }) => id === webhook.id))
+        say(
+          `Replaced your webhook at that URL on ${webhook.repo}. Any secret that it had is ${secret ? 'replaced' : 'gone'}.`,
+        );
+      else say(`Added a webhook to ${webhook.repo}.`);
       if (!secret) say('Its deliveries are not signed. To sign them, add it again with --secret-stdin.');
     });
   }

@@ -1,5 +1,6 @@
-import { removeWebhook } from '../../api/webhooks.ts';
+import { removeWebhook, webhooksAt } from '../../api/webhooks.ts';
 import { BaseCommand, jsonFlag } from '../../cli/base-command.ts';
+import { confirmed, yesFlag } from '../../cli/confirm.ts';
 import { connectToRepos } from '../../cli/connect.ts';
 import { requiredArg } from '../../cli/flags.ts';
 import { repoFlag } from '../../cli/hosted/content-input.ts';
@@ -12,13 +13,18 @@ export default class WebhookRemove extends BaseCommand {
   static override args = { url: requiredArg("The webhook's URL") };
   static override flags = {
     ...repoFlag,
+    ...yesFlag,
     ...jsonFlag,
   };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(WebhookRemove);
     const repo = await hostedRepoName(this.installation, flags.repo);
-    await removeWebhook(await connectToRepos(this.installation), args.url, repo);
+    const api = await connectToRepos(this.installation);
+    const owners = (await webhooksAt(api, args.url, repo)).map(({ username }) => username);
+    const losses = [`the signing secret and the deliveries of the webhook of ${owners.join(' and of ')}`];
+    const removal = owners.length > 0 ? { question: 'Remove the webhook?', losses } : undefined;
+    await confirmed(flags, removal, () => removeWebhook(api, args.url, repo));
     this.report(flags, { url: args.url }, () => say('Removed the webhook.'));
   }
 }
