@@ -137,7 +137,7 @@ export async function secretRemoval(
   address: SecretScope & { name: string },
 ): Promise<Destruction | undefined> {
   const name = describeSecret(address);
-  const secret = (await listSecrets(api, address).catch(unlisted)).find(
+  const secret = (await listSecrets(api, {}).catch(unlisted)).find(
     ({ kind, name, project, environment }) =>
       kind === 'secret' &&
       name === address.name &&

@@ -139,7 +139,10 @@ describe('a stock x1agent', () => {
     ];
     const refusals = await Promise.all(commands.map((command) => world.x1(command, { env: inSession })));
     expect(refusals.map(({ code }) => code)).toEqual([3, 3, 3, 3, 3]);
-    await world.ok('profile use local');
+    expect(await world.x1('profile use local')).toMatchObject({
+      code: 0,
+      stderr: expect.stringMatching(/profile: \S+ -> local/),
+    });
     expect(await world.json('profile list')).toMatchObject([
       { name: 'local', current: true },
       { name: 'work', current: false, url: stock.url },

@@ -43,7 +43,8 @@ test('a swap between two commits of one shell changes the author and the credent
   await world.ok(`session message ${id} hello`, { env: asSecond });
   expect(await work()).toEqual(['second-login/second@x1.local', 'token-of-second-user']);
   expect((await world.x1(`session owner set ${id} owner`, { env: asSecond })).code).toBe(3);
-  await world.ok(`session owner set ${id} second`);
+  expect((await world.x1(`session owner set ${id} second`)).stderr).toContain('owner: owner -> second');
+  expect((await world.x1(`session owner set ${id} second`)).stderr).toContain('Nothing to change');
   expect((await world.ok('session list --limit 1')).split('\t')[4]).toBe('second-login');
   expect(filesHolding(world.dir, 'token-of-')).toEqual([]);
 
