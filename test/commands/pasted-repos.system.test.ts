@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { setUpExample, TOKEN } from '../support/forge.js';
 import { filesHolding, World } from '../support/world.js';
@@ -73,6 +74,14 @@ test('a session starts from an address, and takes addresses inside', async () =>
   expect((await agent.end()).output).not.toContain('hunter2');
   expect(filesHolding(world.path('state'), 'hunter2')).toEqual([]);
   expect(await refusal('run --repo https://other.invalid/acme/app --dir two -- true')).toContain('no forge for');
+});
+
+test('saved flags keep no secret of an address', async () => {
+  const cwd = dirname(world.write('saved/file', ''));
+  await world.ok(`run --save --repo http://me:hunter2@${host}/acme/app?token=hunter2 --dir space -- true`, { cwd });
+  expect(filesHolding(world.path('state'), `${host}/acme/app"`)).not.toEqual([]);
+  expect(filesHolding(world.path('state'), 'hunter2')).toEqual([]);
+  await world.ok('run -- test -d app/.git', { cwd });
 });
 
 test('the cache is pruned by the address of a page', async () => {

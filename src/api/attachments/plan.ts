@@ -1,7 +1,6 @@
 // Compares an attachments file with the server. Nothing here writes.
 
-import { idleLimitWarnings } from '../../policy/idle-limits.ts';
-import { additionsIn, limitKeys, pickLimits, restrictionsIn } from '../../policy/limits.ts';
+import { additionsIn, limitKeys, restrictionsIn } from '../../policy/limits.ts';
 import { defaultMountPath } from '../../policy/mount-path.ts';
 import { MountTable } from '../../policy/mount-table.ts';
 import { withGuess } from '../../policy/nearest.ts';
@@ -181,7 +180,7 @@ class Planner {
     const repo_full_name = before?.repo_full_name ?? found?.repo_full_name ?? repo;
     const settings = { mount_path: defaultMountPath(repo_full_name), ...fileDefaults, ...given };
     if (before && settings.branch === before.branch.trim()) settings.branch = before.branch;
-    const warnings = [...emptyListWarnings(given), ...idleLimitWarnings(pickLimits(settings), 'fields')];
+    const warnings = emptyListWarnings(given);
     for (const name of listNames) {
       const exported = new Map(before?.[name].map((pattern) => [escapeBraces(pattern), pattern]));
       const typed = settings[name]?.map((pattern) =>
@@ -193,7 +192,7 @@ class Planner {
       Object.assign(settings, same ? { [name]: typed } : (read?.value ?? { [name]: [] }));
       warnings.push(...(read?.warnings ?? []));
     }
-    warnings.push(...(await idleSettings(this.api, settings, found?.forge)));
+    warnings.push(...(await idleSettings(this.api, settings, found?.forge, 'fields')));
     this.plan.warnings.push(...warnings.map((warning) => `${repo_full_name} on ${at[1]}: ${warning}`));
     // What the server already holds is not judged: x1agent stores any text, and its export must apply.
     const keys = before ? differences(before, settings) : (['branch', 'mount_path', ...limitKeys] as const);

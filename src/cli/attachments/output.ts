@@ -61,7 +61,7 @@ export async function warnAbout(
   if (typedBranch !== undefined && typedBranch !== attachment.branch)
     warn(`--branch ${typedBranch} is read as the branch ${attachment.branch}`);
   const { idleSettings } = await import('../../api/attachments/idle.ts');
-  for (const idle of await idleSettings(api, attachment, attachment.forge)) warn(idle);
+  for (const idle of await idleSettings(api, attachment, attachment.forge, 'flags')) warn(idle);
 }
 
 export function sayOutcome({ attachment, before }: AttachmentOutcome): void {
