@@ -16,10 +16,11 @@ import type { Installation } from './base-command.ts';
 import { clientFor, currentSignIn } from './connect.ts';
 import { rehearseCommands } from './doctor-calls.ts';
 import { describeRemote } from './doctor-remote.ts';
+import { checkStateFiles } from './emulator/checkup.ts';
 import type { LocalEmulator } from './emulator/local.ts';
 import { whyLeft } from './emulator/upgrade/replace.ts';
 import { checkHooks } from './hooks/check.ts';
-import { hasSessionAccess } from './in-session.ts';
+import { hasSessionAccess, inSession } from './in-session.ts';
 import { flawsInStoredLimits } from './stored-limits.ts';
 
 const SIDECAR_TIMEOUT_MS = 5000;
@@ -65,6 +66,12 @@ export async function* runChecks(installation: Installation): AsyncGenerator<Che
   });
   const local = emulator;
   if (local) yield await check('emulator', 'Restart the emulator.', () => checkVersion(local));
+  // Listed only when something is wrong, like the remote.
+  const files = await check('state', 'Mend that file, or move it away.', async () => {
+    if (!inSession()) await checkStateFiles();
+    return ok('');
+  });
+  if (files.detail) yield files;
   yield await check('keychain', 'Unlock the keychain, and leave X1_KEYCHAIN unset.', checkKeychain);
   yield await check('sidecar', 'Start a new session with `x1 run`, or correct SIDECAR_URL.', checkSidecar);
   yield await check('identity', "Run: x1 identity set --name 'Your Name' --email you@example.com", async () => {

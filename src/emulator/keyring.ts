@@ -3,6 +3,7 @@ import { badInput, failed } from '../support/errors.ts';
 
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
+const ENTRY = /^([\w.-]+):([\w+/-]{43}=?)$/;
 
 export interface Sealed {
   key_id: string;
@@ -16,7 +17,7 @@ export class Keyring {
 
   constructor(text: string) {
     for (const [index, entry] of text.split(',').entries()) {
-      const [, id, encoded = ''] = /^([\w.-]+):([\w+/-]{43}=?)$/.exec(entry.trim()) ?? [];
+      const [, id, encoded = ''] = ENTRY.exec(entry.trim()) ?? [];
       if (!id || this.keys.has(id)) {
         throw badInput(
           `entry ${index + 1} of SECRET_ENCRYPTION_KEYS is not key-id:base64-32-byte-key, or repeats an id`,
@@ -30,6 +31,18 @@ export class Keyring {
 
   static generate(): string {
     return `local-${randomBytes(4).toString('hex')}:${randomBytes(32).toString('base64')}`;
+  }
+
+  static isGenerated(id: string): boolean {
+    return /^local-[0-9a-f]{8}$/.test(id);
+  }
+
+  static isEntry(text: string): boolean {
+    return ENTRY.test(text);
+  }
+
+  has(id: string): boolean {
+    return this.keys.has(id);
   }
 
   /** AES-256-GCM. The value opens only with the same `binding`, so it cannot be moved to another row. */
@@ -59,7 +72,7 @@ export class Keyring {
     if (key) return key;
     throw failed(
       `a stored secret needs key "${id}", which is not in the keyring`,
-      'Add it to SECRET_ENCRYPTION_KEYS and restart the emulator.',
+      'Add it to SECRET_ENCRYPTION_KEYS and restart the emulator. If it is gone for good: x1 emulator reset key',
     );
   }
 }

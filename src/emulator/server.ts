@@ -1,10 +1,11 @@
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { getRequestListener } from '@hono/node-server';
 import { TokenCache } from '../api/token-cache.ts';
 import { parseGitRoute } from '../gateway/route.ts';
 import { RELAY_PATH } from '../gateway/session/relay.ts';
 import { explainUnserved } from '../gateway/unserved.ts';
-import { codeOf, messageOf, X1Error } from '../support/errors.ts';
+import { codeOf, failed, messageOf, X1Error } from '../support/errors.ts';
 import { makePrivateDir } from '../support/files.ts';
 import { processSpace } from '../support/processes.ts';
 import { sweepScratch } from '../support/scratch.ts';
@@ -17,29 +18,39 @@ import { serveHostedGit } from './hosted/git.ts';
 import { startWebhookWorker } from './hosted/webhook/worker.ts';
 import { Keyring } from './keyring.ts';
 import { Activity, endWithFolder, untilIdle } from './lifetime.ts';
+import { namingHangs } from './recovery/hanging.ts';
+import { prepareStorage } from './recovery/prepare.ts';
 import { Revoker } from './revoker.ts';
 import { deleteExpiredPatches } from './store/approval-patches.ts';
-import { bootstrap, signingKeyId } from './store/bootstrap.ts';
+import { bootstrap, sealedSigningKey, signingKeyId } from './store/bootstrap.ts';
 import { sweepHostedRepos } from './store/hosted-repos.ts';
-import { migrate } from './store/migrate.ts';
-import { openStore, recordStorage, reposDirOf, type Storage } from './store/open.ts';
+import { recordStart, type Serving } from './store/last-start.ts';
+import { reposPath, type Storage } from './store/location.ts';
+import { openStore } from './store/open.ts';
 import { reapSessions } from './store/sessions.ts';
 import { tryLock } from './store/sqlite.ts';
+import type { SecretRow } from './store/tables.ts';
 import { TokenSigner } from './token-signer.ts';
 
 const DRAIN_MS = 10_000;
+/** A database that hangs must not keep the lock held. */
+const LET_GO_MS = 4000;
 const PATCH_SWEEP_MS = 60_000;
 const RESTORE_POLL_MS = 500;
 
 export interface EmulatorOptions {
   /** By default the port of the last start if it is free, since checkouts of hosted repos name it. */
   port: number | undefined;
-  /** The keyring's text. Called once this process is known to be the only emulator, so it may create one. */
-  loadKeys(generate: () => string): Promise<string>;
+  /** The keyring's text, which must open `sealed`. Called once this is the only emulator, so it may create one. */
+  loadKeys(generate: () => string, sealed?: SecretRow): Promise<string>;
   internalToken: string | undefined;
   storage: Storage;
   exposure: Exposure;
   allowPrivateWebhooks: boolean;
+  /** What the next start repeats. */
+  serving?: Serving | undefined;
+  /** Hears of what differs from the last start. */
+  tell?: (note: string) => void;
   /** For one that has its process to itself. With an `idleMs` of 0 it never counts as idle. */
   life?: { startedBy: StartedBy; flags: string[] | undefined; idleMs: number };
 }
@@ -51,24 +62,44 @@ export interface RunningEmulator {
   close(): Promise<void>;
 }
 
+type Undo = () => unknown;
+
+/** A start that fails at any step undoes those before it, so that nothing is left listening or holding the lock. */
 export async function startEmulator(options: EmulatorOptions): Promise<RunningEmulator> {
+  const undos: Undo[] = [];
+  try {
+    return await start(options, (undo) => undos.unshift(undo));
+  } catch (error) {
+    for (const undo of undos) await briefly(Promise.resolve().then(undo)).catch(() => {});
+    if (error instanceof X1Error) throw error;
+    const fix = `Its files are in ${emulatorDir()}. Check that the disk has room, and that you may write there.`;
+    throw failed(`the emulator cannot start: ${messageOf(error)}`, fix);
+  }
+}
+
+const briefly = (work: Promise<unknown>): Promise<unknown> =>
+  Promise.race([work, sleep(LET_GO_MS, undefined, { ref: false })]);
+
+async function start(options: EmulatorOptions, onFailure: (undo: Undo) => void): Promise<RunningEmulator> {
   const dir = makePrivateDir(emulatorDir());
   const lock = tryLock(join(dir, 'lock'));
   if (!lock) throw new X1Error('failed', 'the emulator is already running', { code: 'already_running' });
+  onFailure(lock.release);
   const { life } = options;
   const checkFolder = life && endWithFolder();
 
-  const keyring = new Keyring(await options.loadKeys(Keyring.generate));
-  const store = await openStore(options.storage);
+  const { storage, tell = () => {} } = options;
+  const store = await openStore(storage);
+  onFailure(store.close);
   const { db } = store;
-  await migrate(db);
+  const keyring = new Keyring(await options.loadKeys(Keyring.generate, await sealedSigningKey(db)));
+  await prepareStorage(db, storage, tell);
   const { workspace, ownerId, signingKey } = await bootstrap(db, keyring);
   let keyId = await signingKeyId(db);
   await reapSessions(db);
-  recordStorage(options.storage);
 
   const signer = new TokenSigner(signingKey);
-  const reposDir = reposDirOf(options.storage);
+  const reposDir = reposPath(storage);
   const emulator: Emulator = {
     db,
     inTurn: store.inTurn,
@@ -85,16 +116,24 @@ export async function startEmulator(options: EmulatorOptions): Promise<RunningEm
   };
   if (!options.storage.databaseUrl) await sweepHostedRepos(emulator);
   const revoker = new Revoker(emulator);
-  let serve = handlerOf(emulator, revoker);
+  let serve = handlerOf(emulator, revoker, storage);
   const handle = emulator.activity.counting((request, response) => serve(request, response));
   const outer = isExposed(options.exposure)
     ? await listenPublicly(options.port ?? 0, handle, options.exposure)
     : undefined;
+  onFailure(() => outer?.close(0));
   const listener = await listenOn(outer ? undefined : options.port, handle);
+  onFailure(() => listener.close(0));
+  recordStart(storage, {
+    reposMarked: Boolean(storage.reposDir),
+    serving: options.serving && { ...options.serving, port: (outer ?? listener).port },
+    hadInternalToken: Boolean(options.internalToken),
+  });
   emulator.url = (outer ?? listener).url;
   sweepScratch();
   void revoker.sweep();
   const webhooks = startWebhookWorker(emulator, { allowPrivate: emulator.webhooksMayBePrivate });
+  onFailure(() => Promise.all([revoker.stop(), webhooks.stop()]));
 
   const address = { url: listener.url, workspace: workspace.slug };
   const announce = async (sub: string): Promise<void> =>
@@ -118,13 +157,19 @@ export async function startEmulator(options: EmulatorOptions): Promise<RunningEm
     emulator.workspace = restored.workspace;
     emulator.signer = new TokenSigner(restored.signingKey);
     emulator.sharedTokens = new TokenCache();
-    serve = handlerOf(emulator, revoker);
+    serve = handlerOf(emulator, revoker, storage);
     await announce(restored.ownerId);
   }
+  let lastProblem = '';
   let adopting: Promise<void> | undefined;
   const restorePoll = setInterval(() => {
     adopting ??= adoptRestored()
-      .catch((error: unknown) => console.error(`cannot read the database: ${messageOf(error)}`))
+      .then(() => '', messageOf)
+      .then((problem) => {
+        // Once for each outage, or the log would fill the disk.
+        if (problem && problem !== lastProblem) console.error(`cannot read the database: ${problem}`);
+        lastProblem = problem;
+      })
       .finally(() => {
         adopting = undefined;
       });
@@ -144,18 +189,21 @@ export async function startEmulator(options: EmulatorOptions): Promise<RunningEm
       await Promise.all([listener.close(DRAIN_MS), outer?.close(DRAIN_MS)]);
       clearInterval(restorePoll);
       clearInterval(patchSweep);
-      await Promise.all([revoker.stop(), webhooks.stop(), adopting]);
+      await briefly(Promise.all([revoker.stop(), webhooks.stop(), adopting]));
       checkFolder?.();
-      await store.close();
-      writeAddress(address);
-      lock.release();
+      await briefly(store.close());
+      try {
+        writeAddress(address);
+      } finally {
+        lock.release();
+      }
     },
   };
 }
 
-function handlerOf(emulator: Emulator, revoker: Revoker): RequestHandler {
+function handlerOf(emulator: Emulator, revoker: Revoker, { databaseUrl }: Storage): RequestHandler {
   const { fetch } = emulatorApp(emulator, revoker);
-  const serveJson = getRequestListener(fetch);
+  const serveJson = getRequestListener(databaseUrl ? namingHangs(fetch, databaseUrl) : fetch);
   // The gateway reads these bodies itself. Hono would take one for abandoned, and close a connection that is in use again.
   const serveRelayed = getRequestListener(fetch, { autoCleanupIncoming: false });
   return (request, response) => {

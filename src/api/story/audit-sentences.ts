@@ -32,6 +32,8 @@ const tellers = new Map<string, (id: string, details: Fields) => Sentence>(
     'provider.use_grant': (id, details) => sentence(because(words('Used a grant for', id), scopesOf(details))),
     'provider.announce': (id, { name }) => sentence(words('Provider', name, 'announced that it serves', id)),
     'emulator.restore': (id) => sentence(words('Restored the backup', led('of ', id))),
+    'emulator.reset_key': (id) =>
+      sentence(words('Removed the secrets of a lost key, and went on', led('with key ', id))),
     model_call: (id) => sentence(words('Called', id ? `the model ${id}` : 'a model')),
     budget_violation: (id, { reason }) =>
       sentence(because(words('Went over a budget', led('for ', id)), reason), 'failed'),

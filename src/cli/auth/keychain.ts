@@ -3,11 +3,11 @@
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import * as z from 'zod/mini';
+import { readVersioned } from '../../emulator/versioned-file.ts';
 import { badInput, messageOf, X1Error } from '../../support/errors.ts';
 import { writePrivateFile } from '../../support/files.ts';
 import { stateDir } from '../../support/home.ts';
 import { warn } from '../output.ts';
-import { readVersioned } from './versioned-file.ts';
 
 const recordSchema = z.union([
   z.object({ store: z.literal('keychain') }),
@@ -16,11 +16,20 @@ const recordSchema = z.union([
 type SecretRecord = z.infer<typeof recordSchema>;
 export type SecretStore = SecretRecord['store'];
 
+export const EMULATOR_KEY = 'emulator-key';
+
 const secretsDir = (): string => join(stateDir(), 'keychain');
-const fileOf = (name: string): string => join(secretsDir(), `${name}.json`);
-const readRecord = (name: string): SecretRecord | undefined => readVersioned(fileOf(name), recordSchema);
+export const secretFile = (name: string): string => join(secretsDir(), `${name}.json`);
+const readRecord = (name: string): SecretRecord | undefined =>
+  readVersioned(
+    secretFile(name),
+    recordSchema,
+    name === EMULATOR_KEY
+      ? 'Put back a copy of it. If there is none: x1 emulator reset key'
+      : 'Move it away, and sign in again: x1 auth login',
+  );
 const writeRecord = (name: string, record: SecretRecord): void =>
-  writePrivateFile(fileOf(name), JSON.stringify({ version: 1, ...record }));
+  writePrivateFile(secretFile(name), JSON.stringify({ version: 1, ...record }));
 const keytar = () => import('./keytar.ts');
 
 export const storeOf = (name: string): SecretStore | undefined => readRecord(name)?.store;
@@ -55,7 +64,7 @@ export async function saveSecret(name: string, secret: string): Promise<SecretSt
       writeRecord(name, { store: 'keychain' });
       return 'keychain';
     }
-    if (storeOf(name) !== 'file') warn(`${problem}; using ${fileOf(name)}, which only you can read`);
+    if (storeOf(name) !== 'file') warn(`${problem}; using ${secretFile(name)}, which only you can read`);
   }
   writeRecord(name, { store: 'file', secret });
   return 'file';
@@ -70,6 +79,6 @@ export async function deleteSecret(name: string): Promise<boolean> {
       warn(`${messageOf(error)}; x1 will not use ${keychainService()}/${name} again, but it is still there`),
     );
   }
-  rmSync(fileOf(name), { force: true });
+  rmSync(secretFile(name), { force: true });
   return store !== undefined;
 }

@@ -2,13 +2,13 @@ import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import * as z from 'zod/mini';
 import { readAddress } from '../../emulator/address.ts';
+import { readVersioned } from '../../emulator/versioned-file.ts';
 import { withGuess } from '../../policy/nearest.ts';
 import { badInput } from '../../support/errors.ts';
 import { makePrivateDir } from '../../support/files.ts';
 import { configDir } from '../../support/home.ts';
 import { canCarryCredential, isLoopback } from '../../support/loopback.ts';
 import { deleteSecret, type SecretStore, saveSecret, storeOf } from './keychain.ts';
-import { readVersioned } from './versioned-file.ts';
 
 /** The built-in profile, which stands for the emulator. */
 export const LOCAL = 'local';
@@ -27,7 +27,8 @@ type Profiles = z.infer<typeof profilesSchema>;
 
 /** Every command reads this, and conf is slow to load, so only writes go through it. */
 export function readProfiles(): Profiles {
-  return readVersioned(join(configDir(), 'profiles.json'), profilesSchema) ?? { current: LOCAL, profiles: [] };
+  const fix = 'Mend it, or move it away and sign in to each server again: x1 auth login';
+  return readVersioned(join(configDir(), 'profiles.json'), profilesSchema, fix) ?? { current: LOCAL, profiles: [] };
 }
 
 async function changeProfiles(change: (before: Profiles) => Partial<Profiles>): Promise<void> {

@@ -1,5 +1,6 @@
 import { emulatorLog, type StartedBy } from '../../emulator/address.ts';
 import { startInBackground } from '../background.ts';
+import { warnOnce } from '../output.ts';
 
 const START_TIMEOUT_MS = 30_000;
 const TAKE_OVER_TIMEOUT_MS = 600_000;
@@ -14,7 +15,7 @@ export interface Launch {
 
 /** Starts an emulator in the background. `startAsAsked` is the other end. */
 export async function launchEmulator(cli: string, { args, env, startedBy, replaces }: Launch): Promise<void> {
-  await startInBackground({
+  const notes = await startInBackground({
     cli,
     args: ['emulator', 'start', '--foreground', ...args],
     env: { ...env, X1_EMULATOR_STARTED_BY: startedBy, X1_EMULATOR_REPLACES: replaces?.toString() },
@@ -22,4 +23,5 @@ export async function launchEmulator(cli: string, { args, env, startedBy, replac
     // A successor must not be given up on between the old one's end and its own start.
     timeoutMs: replaces ? TAKE_OVER_TIMEOUT_MS : START_TIMEOUT_MS,
   });
+  warnOnce(notes as string[]);
 }

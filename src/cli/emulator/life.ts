@@ -9,8 +9,8 @@ export function startAsAsked(options: EmulatorOptions): ReturnType<typeof startE
     ? process.env
     : ({} as NodeJS.ProcessEnv);
   const startedBy: StartedBy = asked === 'demand' || asked === 'command' ? asked : 'supervisor';
-  // Sidecars that come with the internal token have no session here, and cannot start it again.
-  const idleMs = startedBy === 'demand' && !options.internalToken ? idleLimit() : 0;
+  // Sidecars that come with the internal token have no session here, and cannot start it again. Nor can other machines.
+  const idleMs = startedBy === 'demand' && !options.internalToken && !options.serving ? idleLimit() : 0;
   const flags = startedBy === 'supervisor' ? undefined : process.argv.slice(process.argv.indexOf('--foreground') + 1);
   const whole = { ...options, life: { startedBy, flags, idleMs } };
   if (!replaces) return startEmulator(whole);

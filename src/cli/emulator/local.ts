@@ -1,4 +1,5 @@
 import { ApiClient, type Connection } from '../../api/client.ts';
+import type { Capabilities } from '../../api/schemas.ts';
 import { type EmulatorAddress, emulatorLog, readAddress } from '../../emulator/address.ts';
 import { isNewer, type ReportedBuild, thisBuild } from '../../support/build.ts';
 import { codeOf, failed } from '../../support/errors.ts';
@@ -8,6 +9,7 @@ import { isAlive, processSpace } from '../../support/processes.ts';
 
 const ANSWER_TIMEOUT_MS = 30_000;
 const TRANSFER_WAIT_MS = 2000;
+const GREETING_MS = 5000;
 
 export interface LocalEmulator {
   /** The public address, if it has one. `api` always goes over loopback. */
@@ -23,7 +25,10 @@ export interface LocalEmulator {
 
 type Overrides = Pick<Connection, 'beforeWrite'>;
 
-/** The emulator of this X1_HOME, if it answers. An address left by a crash counts for nothing. */
+/**
+ * The emulator of this X1_HOME, if it answers. An address left by a crash counts for nothing. Throws if it runs and
+ * cannot serve.
+ */
 export async function findEmulator(overrides: Overrides = {}): Promise<LocalEmulator | undefined> {
   const address = readAddress();
   const found = await emulatorAt(address, overrides);
@@ -39,8 +44,9 @@ async function emulatorAt(
   const { url, public_url, pid, token, workspace, space = processSpace() } = address ?? {};
   const isNear = space === processSpace();
   if (!url || !pid || (isNear && !isAlive(pid))) return undefined;
-  const api = new ApiClient({ url, workspace, credentials: { authorization: `Bearer ${token}` }, ...overrides });
-  const answer = await api.capabilities().catch(() => undefined);
+  const connection = { url, workspace, credentials: { authorization: `Bearer ${token}` }, ...overrides };
+  const answer = await greet(connection, pid);
+  const api = new ApiClient(connection, answer && Promise.resolve(answer));
   if (answer?.pid !== pid) return undefined;
   const { version = '0.1.0', build, built_at, transfers = 0 } = answer;
   return { url: public_url ?? url, pid, isNear, api, build: { version, build, built_at }, transfers };
@@ -62,6 +68,7 @@ export async function ensureEmulator(
   options: Overrides & { args?: string[] } = {},
 ): Promise<LocalEmulator> {
   const { args, ...overrides } = options;
+  let lockedSince: number | undefined;
   for (const deadline = Date.now() + ANSWER_TIMEOUT_MS; ; ) {
     const running = await findEmulator(overrides);
     const isLate = Date.now() > deadline;
@@ -71,12 +78,26 @@ export async function ensureEmulator(
       if (await replaceEmulator(cli, running, untilNoTransfers)) continue;
       return running;
     }
+    if (lockedSince) await (await import('./holder.ts')).refuseLongWait(Date.now() - lockedSince);
     if (isLate) throw failed('the emulator holds its lock but does not answer', `See ${emulatorLog()}`);
     const { launchEmulator } = await import('./launch.ts');
     try {
       await launchEmulator(cli, { args: args ?? [], env: process.env, startedBy: args ? 'command' : 'demand' });
     } catch (error) {
       if (codeOf(error) !== 'already_running') throw error;
+      lockedSince ??= Date.now();
     }
+  }
+}
+
+async function greet(connection: Connection, pid: number): Promise<Capabilities | undefined> {
+  const asked = performance.now();
+  try {
+    return await new ApiClient({ ...connection, timeoutMs: GREETING_MS }).capabilities();
+  } catch (error) {
+    if (codeOf(error)?.startsWith('storage_')) throw error;
+    if (performance.now() - asked < GREETING_MS / 2) return undefined;
+    const isBusy = await (await import('./holder.ts')).isOnlyBusy(connection.url, pid);
+    return isBusy ? new ApiClient(connection).capabilities().catch(() => undefined) : undefined;
   }
 }

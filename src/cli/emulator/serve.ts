@@ -1,63 +1,81 @@
-import type { Storage } from '../../emulator/store/open.ts';
-import { badInput, codeOf, failed, messageOf } from '../../support/errors.ts';
+import type { EmulatorOptions } from '../../emulator/server.ts';
+import { lastStartIfSound, type Serving } from '../../emulator/store/last-start.ts';
+import { codeOf, failed, messageOf } from '../../support/errors.ts';
 import { shutdownSignal } from '../../support/processes.ts';
-import { loadSecret, saveSecret } from '../auth/keychain.ts';
 import { announceReady } from '../background.ts';
 import { readTextFile } from '../input.ts';
 import { warn } from '../output.ts';
-import { type EmulatorFlags, storageOf } from './flags.ts';
+import type { EmulatorFlags } from './flags.ts';
+import { assertKeysOpen, findKeys, keysOrNew } from './keys.ts';
 import { startAsAsked } from './life.ts';
+import { servesOthers, servingOf, storageOf } from './storage.ts';
 
-const KEY_NAME = 'emulator-key';
+const LINGER_MS = 500;
+const ABANDON_START_MS = 1500;
+const KEPT = 'To serve this machine alone: x1 emulator stop, then x1 emulator start --loopback';
 
 /** Runs the emulator in this process until it is told to stop. */
 export async function serveEmulator(flags: EmulatorFlags, onListening: (url: string) => void): Promise<void> {
   process.umask(0o077);
   const stop = shutdownSignal();
-  const emulator = await announceReady(async () => {
-    const { port, host, 'tls-cert': cert, 'tls-key': key } = flags;
-    const tls = cert && key ? { cert: await readTextFile(cert), key: await readTextFile(key) } : undefined;
-    const storage = storageOf(flags);
-    return startAsAsked({
-      port,
-      storage,
-      loadKeys: keysFor(storage),
-      internalToken: process.env.API_INTERNAL_TOKEN || undefined,
-      exposure: { host, tls, publicUrl: flags['public-url'], trustedProxies: flags['trust-proxy'] ?? [] },
-      allowPrivateWebhooks: flags['allow-private-webhooks'] || process.env.X1_ALLOW_PRIVATE_WEBHOOKS === '1',
-    });
-  });
-  onListening(emulator.url);
-  await Promise.race([stop, emulator.idle]);
-  await emulator.close();
-}
-
-/** A key from one machine's keychain would seal what the other processes on a database cannot open. */
-export function keysFor({ databaseUrl }: Storage): typeof loadKeys {
-  if (!databaseUrl) return loadKeys;
-  const given = process.env.SECRET_ENCRYPTION_KEYS;
-  if (given) return async () => given;
-  throw badInput(
-    'PostgreSQL needs SECRET_ENCRYPTION_KEYS, the same for every process',
-    'Make a key with: echo "k1:$(openssl rand -base64 32)"',
-  );
-}
-
-/** A generated key stays in the ring behind the given ones, so that what it sealed can still be read. */
-async function loadKeys(generate: () => string): Promise<string> {
-  const given = process.env.SECRET_ENCRYPTION_KEYS;
-  let generated = await loadSecret(KEY_NAME).catch((error: unknown) => {
-    if (!codeOf(error)?.startsWith('keychain_')) throw error;
-    if (given) return void warn(`using SECRET_ENCRYPTION_KEYS alone: ${messageOf(error)}`);
-    throw failed(
-      `cannot read the key to the emulator's secrets: ${messageOf(error)}`,
-      'A new key could not read them, so none was made. Start the emulator where the keychain is unlocked and ' +
-        'X1_KEYCHAIN is unset, or give the key in SECRET_ENCRYPTION_KEYS.',
+  const notes: string[] = [];
+  const tell = (note: string): void => {
+    notes.push(note);
+    warn(note);
+  };
+  let isStarting = true;
+  // A start that hangs would otherwise hold the lock through every request to stop.
+  void stop.then(() => setTimeout(() => isStarting && process.exit(1), ABANDON_START_MS).unref());
+  try {
+    const emulator = await announceReady(
+      () => start(flags, tell),
+      () => notes,
     );
-  });
-  if (!given && !generated) {
-    generated = generate();
-    await saveSecret(KEY_NAME, generated);
+    isStarting = false;
+    onListening(emulator.url);
+    await Promise.race([stop, emulator.idle]);
+    await emulator.close();
+  } finally {
+    // A connection to a database that hangs would keep the process.
+    setTimeout(() => process.exit(), LINGER_MS).unref();
   }
-  return [given, generated].filter(Boolean).join(',');
+}
+
+async function start(flags: EmulatorFlags, tell: (note: string) => void) {
+  const storage = storageOf(flags);
+  const { serving, isKept } = servingOf(flags);
+  const internalToken = process.env.API_INTERNAL_TOKEN || undefined;
+  if (!internalToken && lastStartIfSound()?.hadInternalToken)
+    tell('the last start had API_INTERNAL_TOKEN and this one has none, so sidecars that use it are refused');
+  const loadKeys: EmulatorOptions['loadKeys'] = async (generate, sealed) => {
+    const keys = await findKeys(storage);
+    assertKeysOpen(storage, keys, sealed);
+    if (keys.trouble) tell(`using SECRET_ENCRYPTION_KEYS alone: ${keys.trouble.message}`);
+    return keysOrNew(storage, keys, generate);
+  };
+  const refuse = (error: unknown): never => {
+    if (!isKept) throw error;
+    throw failed(
+      `the emulator cannot serve other machines as it last did: ${messageOf(error)}`,
+      `Give its flags anew. ${KEPT}`,
+    );
+  };
+  const emulator = await startAsAsked({
+    port: serving.port,
+    storage,
+    loadKeys,
+    internalToken,
+    exposure: await exposureOf(serving).catch(refuse),
+    allowPrivateWebhooks: serving['allow-private-webhooks'] || process.env.X1_ALLOW_PRIVATE_WEBHOOKS === '1',
+    serving: servesOthers(serving) ? serving : undefined,
+    tell,
+  }).catch((error: unknown) => (/^EADDR/.test(codeOf(error) ?? '') ? refuse(error) : Promise.reject(error)));
+  if (isKept) tell(`the emulator serves ${emulator.url} again, with the flags of its last start. ${KEPT}`);
+  return emulator;
+}
+
+async function exposureOf(serving: Serving): Promise<EmulatorOptions['exposure']> {
+  const { host, 'tls-cert': cert, 'tls-key': key } = serving;
+  const tls = cert && key ? { cert: await readTextFile(cert), key: await readTextFile(key) } : undefined;
+  return { host, tls, publicUrl: serving['public-url'], trustedProxies: serving['trust-proxy'] ?? [] };
 }

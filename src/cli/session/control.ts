@@ -3,6 +3,7 @@ import { join, resolve } from 'node:path';
 import type { ApiClient } from '../../api/client.ts';
 import type { Session } from '../../api/schemas.ts';
 import { cancelSession, resolveSessionId, resumeSession, showSession, startAgentSession } from '../../api/sessions.ts';
+import { unlessDamaged } from '../../emulator/versioned-file.ts';
 import { callSidecar } from '../../helper/sidecar-client.ts';
 import { badInput, codeOf } from '../../support/errors.ts';
 import { pollUntil } from '../../support/poll.ts';
@@ -77,9 +78,10 @@ async function startHere({ cli }: Installation, api: ApiClient, task: SessionTas
 /** A sidecar elsewhere notices by itself. One on this machine is gone by the time this returns. */
 export async function stopSession(installation: Installation, given: string): Promise<Session> {
   const session = await cancelSession(await connect(installation), given);
-  const local = readSessionFile(session.id);
+  const readLocal = () => unlessDamaged(() => readSessionFile(session.id));
+  const local = readLocal();
   if (local && (await answers(local.url))) sendSignal(local.pid, 'SIGTERM');
-  await pollUntil(() => !readSessionFile(session.id), { timeoutMs: STOP_WAIT_MS });
+  await pollUntil(() => !readLocal(), { timeoutMs: STOP_WAIT_MS });
   rmSync(sessionFilePath(session.id), { force: true });
   return session;
 }

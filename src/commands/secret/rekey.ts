@@ -6,7 +6,9 @@ import { plural } from '../../support/text.ts';
 
 export default class SecretRekey extends BaseCommand {
   static override summary = 'Encrypt every secret with the first key of the keyring';
-  static override description = 'First restart the emulator with the new key at the front of SECRET_ENCRYPTION_KEYS.';
+  static override description =
+    'First restart the emulator with the new key at the front of SECRET_ENCRYPTION_KEYS. Backups, and the copies in ' +
+    "the state folder's emulator/before-upgrade and emulator/set-aside, stay under the old keys.";
   static override examples = ['x1 secret rekey'];
   static override flags = { ...jsonFlag };
 

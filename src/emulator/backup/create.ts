@@ -6,8 +6,9 @@ import { badInput, failed } from '../../support/errors.ts';
 import { makePrivateDir } from '../../support/files.ts';
 import { readPages } from '../store/dump.ts';
 import { gitDirOf } from '../store/hosted-repos.ts';
+import { reposPath, type Storage } from '../store/location.ts';
 import { versionOf } from '../store/migrate.ts';
-import { openStore, reposDirOf, type Storage } from '../store/open.ts';
+import { openStore } from '../store/open.ts';
 import { type Db, type HostedRepoRow, now } from '../store/tables.ts';
 import { BACKUP_FORMAT, type BackupSummary, type Entry, writeArchive } from './archive.ts';
 
@@ -32,7 +33,7 @@ export async function createBackup(storage: Storage, target: string): Promise<Ba
       yield { type: 'rows', ...page };
     }
     summary.repos = repos.length;
-    for (const repo of repos) yield* repoEntries(repo, gitDirOf({ reposDir: reposDirOf(storage) }, repo));
+    for (const repo of repos) yield* repoEntries(repo, gitDirOf({ reposDir: reposPath(storage) }, repo));
   }
 
   const store = await openStore(storage);

@@ -2,14 +2,18 @@ import { appendFileSync, existsSync, mkdtempSync, readdirSync, renameSync, rmSyn
 import { join, resolve } from 'node:path';
 import { initBare, objectFormatAt } from '../../git/init.ts';
 import { git } from '../../git/run.ts';
-import { badInput, failed, messageOf } from '../../support/errors.ts';
+import { badInput, failed } from '../../support/errors.ts';
+import { makePrivateDir } from '../../support/files.ts';
 import type { Keyring } from '../keyring.ts';
+import { newAsideFolder } from '../recovery/copies.ts';
+import { dropUnreadableSecrets } from '../recovery/lost-key.ts';
+import { markReposFolder } from '../recovery/repos-folder.ts';
 import { appendAudit } from '../store/audit/append.ts';
 import { signingKeyId } from '../store/bootstrap.ts';
 import { type Page, replaceTables } from '../store/dump.ts';
+import { reposPath, type Storage } from '../store/location.ts';
 import { LATEST_VERSION, versionOf } from '../store/migrate.ts';
-import { openStore, reposDirOf, type Storage } from '../store/open.ts';
-import { openSecret } from '../store/secrets.ts';
+import { openStore } from '../store/open.ts';
 import type { Db, SecretRow } from '../store/tables.ts';
 import { BACKUP_FORMAT, BACKUP_NAME, type BackupSummary, type Entry, readArchive } from './archive.ts';
 
@@ -19,15 +23,41 @@ interface Staged {
   repoIds: string[];
 }
 
-/** Checks and unpacks all of it first. Then one transaction replaces the tables, and the repos move in as it ends. */
+export interface Restored {
+  summary: BackupSummary;
+  newSigningKey: boolean;
+  /** The credentials that the keyring could not open, and that were left out. */
+  lost: string[];
+  reposAside: string | undefined;
+}
+
+/** Reads a backup to its end, or the newest one of a folder, and refuses it unless it is whole and known. */
+export async function surveyBackup(
+  source: string,
+): Promise<{ file: string; created_at: string; secrets: SecretRow[] }> {
+  const found = { file: backupAt(resolve(source)), created_at: '', secrets: [] as SecretRow[] };
+  for await (const entry of readArchive(found.file)) {
+    if (entry.type === 'rows' && entry.table === 'secrets')
+      found.secrets.push(...(entry.rows as unknown as SecretRow[]));
+    if (entry.type !== 'x1-backup') continue;
+    if (entry.format > BACKUP_FORMAT || entry.version > LATEST_VERSION)
+      throw failed('the backup is from a newer version of x1', 'Nothing was changed. Upgrade x1.');
+    found.created_at = entry.created_at;
+  }
+  return found;
+}
+
+/**
+ * Unpacks a surveyed backup. Then one transaction replaces the tables, and the repos move in as it ends.
+ * In a recovery nobody could back up the repos that it replaces, so they are set aside.
+ */
 export async function restoreBackup(
   storage: Storage,
-  source: string,
-  { keyring, force }: { keyring: Keyring; force: boolean },
-): Promise<{ summary: BackupSummary; newSigningKey: boolean }> {
-  const file = backupAt(resolve(source));
-  const reposDir = reposDirOf(storage);
-  const store = await openStore(storage);
+  file: string,
+  { keyring, isRecovery }: { keyring: Keyring; isRecovery: boolean },
+): Promise<Restored> {
+  const reposDir = makePrivateDir(reposPath(storage));
+  const store = await openStore(storage, { mayBeEmpty: true });
   const stage = mkdtempSync(join(reposDir, '.restore-'));
   const moved: [from: string, to: string][] = [];
   const move = (from: string, to: string): void => {
@@ -36,21 +66,28 @@ export async function restoreBackup(
   };
   try {
     const inUse = (await versionOf(store.db)) > 0;
-    if (inUse && !force)
-      throw badInput('a restore replaces all that this emulator holds', 'Back that up first, then add --force.');
-    const staged = await unpack(file, stage, keyring);
+    const staged = await unpack(file, stage);
     const keyBefore = inUse ? await signingKeyId(store.db) : undefined;
     const workspace = inUse ? await store.db.selectFrom('workspaces').selectAll().executeTakeFirst() : undefined;
-    await store.db.transaction().execute(async (trx) => {
-      await restoreTables(trx, staged, workspace?.policy_version ?? 0);
+    // Where the last version is unknown, the clock is past it.
+    const policyVersion = workspace?.policy_version ?? (isRecovery ? Math.floor(Date.now() / 1000) : 0);
+    let reposAside: string | undefined;
+    const lost = await store.db.transaction().execute(async (trx) => {
+      await restoreTables(trx, staged, policyVersion);
+      const dropped = await dropUnreadableSecrets(trx, keyring);
       for (const id of staged.repoIds) {
         const gitDir = join(reposDir, `${id}.git`);
-        if (existsSync(gitDir)) move(gitDir, join(stage, `${id}.replaced`));
+        if (existsSync(gitDir)) {
+          if (isRecovery) reposAside ??= newAsideFolder(reposDir);
+          move(gitDir, reposAside ? join(reposAside, `${id}.git`) : join(stage, `${id}.replaced`));
+        }
         move(join(stage, `${id}.git`), gitDir);
       }
+      if (storage.reposDir) markReposFolder(storage);
+      return dropped;
     });
     moved.length = 0;
-    return { summary: staged.summary, newSigningKey: keyBefore !== (await signingKeyId(store.db)) };
+    return { summary: staged.summary, newSigningKey: keyBefore !== (await signingKeyId(store.db)), lost, reposAside };
   } finally {
     await store.close();
     // If this fails, the stage stays, with the repos that were replaced.
@@ -68,19 +105,16 @@ function backupAt(path: string): string {
   return join(path, newest);
 }
 
-async function unpack(file: string, stage: string, keyring: Keyring): Promise<Staged> {
+async function unpack(file: string, stage: string): Promise<Staged> {
   const summary = { file, created_at: '', rows: 0, repos: 0 };
   const repos = new Map<string, Extract<Entry, { type: 'repo' }>>();
   let version = 0;
   for await (const entry of readArchive(file)) {
     if (entry.type === 'x1-backup') {
-      if (entry.format > BACKUP_FORMAT || entry.version > LATEST_VERSION)
-        throw failed('the backup is from a newer version of x1', 'Nothing was changed. Upgrade x1.');
       version = entry.version;
       summary.created_at = entry.created_at;
     }
     if (entry.type === 'rows') summary.rows += entry.rows.length;
-    if (entry.type === 'rows' && entry.table === 'secrets') assertOpens(keyring, entry.rows as unknown as SecretRow[]);
     if (entry.type === 'repo') repos.set(entry.id, entry);
     if (entry.type === 'bundle') appendFileSync(join(stage, `${entry.id}.bundle`), entry.data, 'base64');
   }
@@ -94,17 +128,6 @@ async function unpack(file: string, stage: string, keyring: Keyring): Promise<St
     rmSync(bundle, { force: true });
   }
   return { summary: { ...summary, repos: repos.size }, version, repoIds: [...repos.keys()] };
-}
-
-function assertOpens(keyring: Keyring, secrets: readonly SecretRow[]): void {
-  try {
-    for (const secret of secrets) openSecret(keyring, secret);
-  } catch (error) {
-    throw failed(
-      `cannot restore: ${messageOf(error)}`,
-      'Nothing was changed. Put the keys that the backup was made with in SECRET_ENCRYPTION_KEYS.',
-    );
-  }
 }
 
 async function restoreTables(db: Db, { summary, version }: Staged, policyVersion: number): Promise<void> {

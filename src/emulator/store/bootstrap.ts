@@ -1,10 +1,15 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { HOSTED } from '../../api/schemas.ts';
 import type { Keyring } from '../keyring.ts';
+import { versionOf } from './migrate.ts';
 import { activeSecret, internalSecret, readSecret, writeSecret } from './secrets.ts';
-import { type Db, now, type WorkspaceRow } from './tables.ts';
+import { type Db, now, type SecretRow, type WorkspaceRow } from './tables.ts';
 
-const signingKeyAddress = internalSecret('emulator', 'signing-key');
+export const signingKeyAddress = internalSecret('emulator', 'signing-key');
+
+/** Every database that has been used has it, so it shows whether a keyring is the right one. */
+export const sealedSigningKey = async (db: Db): Promise<SecretRow | undefined> =>
+  (await versionOf(db)) > 0 ? activeSecret(db, signingKeyAddress) : undefined;
 
 /** Changes only when another emulator's backup is restored. */
 export const signingKeyId = async (db: Db): Promise<string | undefined> =>

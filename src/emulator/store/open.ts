@@ -1,27 +1,26 @@
-import { join } from 'node:path';
+import { readFileSync, statSync } from 'node:fs';
 import { Turns } from '../../support/concurrency.ts';
-import { badInput } from '../../support/errors.ts';
-import { makePrivateDir, readFileIfPresent, writePrivateFile } from '../../support/files.ts';
-import { emulatorDir } from '../address.ts';
+import { makePrivateDir } from '../../support/files.ts';
+import { processExists } from '../../support/processes.ts';
+import { emulatorDir, readAddress } from '../address.ts';
+import { damaged } from './faults.ts';
+import { lastStartIfSound, usedDatabase } from './last-start.ts';
+import { describeDatabase, type Storage, sqliteFile } from './location.ts';
 import { assertKnownVersion } from './migrate.ts';
 import { openSqlite, useWriteAheadLog } from './sqlite.ts';
 import type { Store } from './store.ts';
+import { losesCommits } from './wal.ts';
 
-/** Where the data is. By default all of it is in the state folder. */
-export interface Storage {
-  databaseUrl: string | undefined;
-  reposDir: string | undefined;
-}
+const SMALLEST_PAGE = 512;
 
-const recordFile = (): string => join(emulatorDir(), 'storage.json');
-
-export const reposDirOf = ({ reposDir }: Storage): string => makePrivateDir(reposDir ?? join(emulatorDir(), 'repos'));
-
-/** Refuses a database from a newer version before anything is written to it. */
-export async function openStore({ databaseUrl }: Storage): Promise<Store> {
-  const store = databaseUrl ? await (await import('./postgres.ts')).openPostgres(databaseUrl) : openLocal();
+/** Before anything is written, refuses a database from a newer version, and one that has lost what it held. */
+export async function openStore(storage: Storage, { mayBeEmpty = false } = {}): Promise<Store> {
+  const { databaseUrl } = storage;
+  const heldData = !mayBeEmpty && usedDatabase(lastStartIfSound(), storage);
+  const store = databaseUrl ? await (await import('./postgres.ts')).openPostgres(databaseUrl) : openLocal(heldData);
   try {
-    await assertKnownVersion(store.db);
+    if ((await assertKnownVersion(store.db)) === 0 && heldData)
+      throw damaged(`${describeDatabase(storage)} is empty, and the emulator had its data there`);
     if (!databaseUrl) await useWriteAheadLog(store.db);
     return store;
   } catch (error) {
@@ -30,22 +29,26 @@ export async function openStore({ databaseUrl }: Storage): Promise<Store> {
   }
 }
 
-function openLocal(): Store {
-  const db = openSqlite(join(makePrivateDir(emulatorDir()), 'x1.db'));
+function openLocal(heldData: boolean): Store {
+  makePrivateDir(emulatorDir());
+  assertWhole(sqliteFile(), heldData);
+  const db = openSqlite(sqliteFile());
   const turns = new Turns();
   return { db, inTurn: (key, task) => turns.take(key, task), close: () => db.destroy() };
 }
 
-/** The URL is left out, since it may hold a password. */
-export function recordStorage({ databaseUrl, reposDir }: Storage): void {
-  const record = JSON.stringify({ version: 1, postgres: Boolean(databaseUrl), reposDir });
-  if (readFileIfPresent(recordFile()) !== record) writePrivateFile(recordFile(), record);
-}
-
-/** Fills in what the last start used, so that a backup is never quietly of something else. */
-export function asLastStarted(given: Storage): Storage {
-  const last = JSON.parse(readFileIfPresent(recordFile()) ?? '{}') as { postgres?: boolean; reposDir?: string };
-  if (last.postgres && !given.databaseUrl)
-    throw badInput('this emulator was last started on PostgreSQL', 'Give --database or X1_DATABASE_URL.');
-  return { ...given, reposDir: given.reposDir ?? last.reposDir };
+/** SQLite would pass over each of these, and delete the log. */
+function assertWhole(file: string, heldData: boolean): void {
+  const log = `${file}-wal`;
+  const [size, logSize] = [file, log].map((path) => statSync(path, { throwIfNoEntry: false })?.size);
+  if (!size && (heldData || logSize)) {
+    const message = `${file} is ${size === 0 ? 'empty' : 'missing'}, and the emulator had its data there`;
+    throw damaged(message, 'If you moved it, put it back.');
+  }
+  if (size && size % SMALLEST_PAGE !== 0 && !logSize)
+    throw damaged(`${file} is damaged: it is cut short, or is not a database`);
+  const { pid } = readAddress() ?? {};
+  const isBeingWritten = pid !== undefined && processExists(pid);
+  if (logSize && !isBeingWritten && losesCommits(readFileSync(log)))
+    throw damaged(`${log} is damaged`, 'It holds the latest changes. To go on without them, move it away.');
 }

@@ -8,8 +8,9 @@ import {
 } from 'kysely';
 import pg from 'pg';
 import { Turns } from '../../support/concurrency.ts';
-import { failed, messageOf } from '../../support/errors.ts';
+import { messageOf } from '../../support/errors.ts';
 import { joiningChanges } from './change.ts';
+import { unreachable } from './faults.ts';
 import { withLock } from './postgres-lock.ts';
 import type { Store } from './store.ts';
 import type { Tables } from './tables.ts';
@@ -75,14 +76,17 @@ function poolOf(connectionString: string, options: pg.PoolConfig): pg.Pool {
 
 export async function openPostgres(url: string): Promise<Store> {
   const pool = poolOf(url, { max: 10, connectionTimeoutMillis: CONNECT_MS });
-  await pool.query('select 1').catch(async (error: unknown) => {
+  // A server that lets one in and then says nothing must not hold up a start either.
+  const greeting = { text: 'select 1', query_timeout: CONNECT_MS };
+  await pool.query(greeting).catch(async (error: unknown) => {
     await pool.end();
-    throw failed(`cannot use the database: ${messageOf(error)}`, 'Check --database or X1_DATABASE_URL.');
+    throw unreachable(url, messageOf(error));
   });
   // Apart from the rest, so that those who wait for their turn never use up the connections that its holder needs.
   const locks = poolOf(url, { max: 10, connectionTimeoutMillis: CONNECT_MS });
   const turns = new Turns();
-  const connect = async () => oneWriter(await pool.connect());
+  const connect = async () =>
+    oneWriter(await pool.connect().catch((error: unknown) => Promise.reject(unreachable(url, messageOf(error)))));
   return {
     db: new Kysely<Tables>({ dialect: new Dialect({ pool: { connect, end: () => pool.end() } }) }),
     inTurn: (key, task) => turns.take(key, () => withLock(locks, key, task)),

@@ -1,6 +1,8 @@
+import { truncateSync } from 'node:fs';
 import { type Driver, Kysely, SqliteDialect, type SqliteStatement, sql } from 'kysely';
 import Database from 'libsql';
 import { joiningChanges } from './change.ts';
+import { namingFile } from './faults.ts';
 import type { Db, Tables } from './tables.ts';
 
 const MAX_CACHED_STATEMENTS = 500;
@@ -13,12 +15,23 @@ class Dialect extends SqliteDialect {
 
 export function openSqlite(path: string): Db {
   const database = new Database(path);
-  database.exec('pragma busy_timeout = 5000; pragma foreign_keys = on; pragma secure_delete = on');
+  namingFile(path, () =>
+    database.exec('pragma busy_timeout = 5000; pragma foreign_keys = on; pragma secure_delete = on'),
+  );
+  const compile = (text: string): SqliteStatement => {
+    const statement = namingFile(path, () => database.prepare(text) as SqliteStatement);
+    return {
+      reader: statement.reader,
+      all: (parameters) => namingFile(path, () => statement.all(parameters)),
+      run: (parameters) => namingFile(path, () => statement.run(parameters)),
+      iterate: (parameters) => statement.iterate(parameters),
+    };
+  };
 
   const statements = new Map<string, SqliteStatement>();
   const prepare = (text: string): SqliteStatement => {
     if (statements.size >= MAX_CACHED_STATEMENTS) statements.clear();
-    const statement = statements.get(text) ?? (database.prepare(text) as SqliteStatement);
+    const statement = statements.get(text) ?? compile(text);
     statements.set(text, statement);
     return statement;
   };
@@ -42,6 +55,9 @@ export function tryLock(path: string): { release(): void } | undefined {
   } catch (error) {
     lock.close();
     if (String(error).includes('locked')) return undefined;
-    throw error;
+    if (!String(error).includes('not a database')) throw error;
+    // It holds nothing. Emptied in place, it is still the file that others lock.
+    truncateSync(path);
+    return tryLock(path);
   }
 }

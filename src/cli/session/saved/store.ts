@@ -3,9 +3,9 @@ import { createHash } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod/mini';
+import { readVersioned } from '../../../emulator/versioned-file.ts';
 import { failed, messageOf, type X1Error } from '../../../support/errors.ts';
 import { writePrivateFile } from '../../../support/files.ts';
-import { readVersioned } from '../../auth/versioned-file.ts';
 import { savedFlagsDir } from './folder.ts';
 
 /** An empty list of allowed branches would allow them all. */
