@@ -11,7 +11,7 @@ export interface Finding {
 }
 
 /** Rules can be written so that each must be compared with all, and the emulator answers nobody meanwhile. */
-const MOST_EFFORT = 4_000_000;
+const MOST_EFFORT = 3_000_000;
 const MOST_OVERRIDES = 50_000;
 
 class OutOfEffort extends Error {}
@@ -22,11 +22,12 @@ const meaningOf = ({ name, resource_type, action, conditions = {}, effect }: Rul
 /** What is probably a mistake, though it is a valid policy. */
 export function lint(rules: readonly Rule[]): Finding[] {
   const compared = compare(rules);
+  const firstCut = compared.findIndex(({ isCut }) => isCut);
   return rules.flatMap((rule, at) => {
     const found = (kind: Finding['kind'], messages: string[]): Finding[] =>
       messages.map((message) => ({ rule: rule.name, kind, message }));
     const { winner, lifted = [] } = compared[at] ?? {};
-    const findings = [
+    return [
       ...found('unknown_name', unknownNamesIn(rule)),
       ...found('never_wins', [
         ...impossibleConditions(rule),
@@ -36,15 +37,22 @@ export function lint(rules: readonly Rule[]): Finding[] {
         'overrides_deny',
         lifted.map(({ name }) => `overrides ${name}: where both match, an admin can approve what that denies`),
       ),
+      ...found('not_compared', [
+        ...(at === firstCut
+          ? [`there are over ${MOST_OVERRIDES} overrides, so from this rule on only the first of each is listed`]
+          : []),
+        ...(at === compared.length
+          ? [
+              `too many rules overlap, so the last ${rules.length - at}, from this one on, are each judged alone. Lint the rules in parts`,
+            ]
+          : []),
+      ]),
     ];
-    if (at !== compared.length) return findings;
-    const message = `too many rules overlap, so the last ${rules.length - at}, from this one on, were each judged alone. Mend the findings above, or lint the rules in parts`;
-    return [...findings, ...found('not_compared', [message])];
   });
 }
 
 /** For each rule in order, as far as the limits allow: the first rule that beats it, and the denials that it lifts. */
-function compare(rules: readonly Rule[]): { winner: Rule | undefined; lifted: Rule[] }[] {
+function compare(rules: readonly Rule[]): { winner: Rule | undefined; lifted: Rule[]; isCut: boolean }[] {
   let [effort, overrides] = [0, 0];
   const spend = (more: number): void => {
     effort += more;
@@ -74,15 +82,14 @@ function compare(rules: readonly Rule[]): { winner: Rule | undefined; lifted: Ru
         return outranks && other.beats(reading);
       });
       const denies = reading.rule.effect === 'admin_only' ? candidates.deniesToMeet(reading) : [];
-      const lifted = [
-        ...among(denies, reading, (other) => {
-          spend(reading.effortWith(other));
-          return reading.meets(other);
-        }),
-      ];
-      compared.push({ winner, lifted });
+      const meeting = among(denies, reading, (other) => {
+        spend(reading.effortWith(other, 'paths'));
+        return reading.meets(other);
+      });
+      const [first] = overrides > MOST_OVERRIDES ? meeting : [];
+      const lifted = first ? [first] : [...meeting];
+      compared.push({ winner, lifted, isCut: first !== undefined });
       overrides += lifted.length;
-      if (overrides > MOST_OVERRIDES) break;
     }
   } catch (error) {
     if (!(error instanceof OutOfEffort)) throw error;

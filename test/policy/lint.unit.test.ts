@@ -123,7 +123,7 @@ test.each([
     4,
     () => ({ conditions: { branch: Array.from({ length: 2000 }, (_, at) => `a*${at}*`) } }),
   ],
-])('where %s, lint stops comparing and says so', (_, count, fieldsAt) => {
+])('where %s, lint cuts its work short and says so', (_, count, fieldsAt) => {
   const findings = lint([
     ...rulesOf(count, fieldsAt),
     ...rulesOf(1, () => ({ name: 'last', action: 'psuh', effect: 'allow' })),

@@ -45,15 +45,18 @@ const MANY = 64;
 /** The places that are filed under each key. All are filed before the first look-up. */
 export class Shelf {
   private readonly size: number;
+  private readonly all: Places;
   private readonly filed = new Map<string, number[] | Places>();
   private readonly lengths = new Set<number>();
   private sorted: string[] | undefined;
 
   constructor(size: number) {
     this.size = size;
+    this.all = new Places(size);
   }
 
   file(key: string, at: number): void {
+    this.all.add(at);
     const places = this.filed.get(key) ?? [];
     if (places instanceof Places) places.add(at);
     else this.filed.set(key, places.push(at) > MANY ? new Places(this.size).addAll(places) : places);
@@ -78,6 +81,7 @@ export class Shelf {
 
   /** Those whose key starts with the text, or the text with it. `tried` hears how many keys that took. */
   agreeing(text: string, tried: (keys: number) => void): Places {
+    if (text === '') return new Places(this.size).addAll(this.all);
     this.sorted ??= [...this.filed.keys()].sort();
     const { sorted } = this;
     let first = 0;

@@ -2,10 +2,15 @@ import { type Condition, Policy, type Rule, type Scalar, strictness } from '../r
 
 export type Bounds = Exclude<Condition, Scalar | Scalar[]>;
 
-interface ReadCondition {
+/** What makes a condition slow to compare. Each character of a literal is tried in each state of a pattern. */
+interface Weights {
+  size: number;
+  literals: number;
+  states: number;
+}
+
+interface ReadCondition extends Weights {
   alternatives: (Scalar | Bounds)[];
-  /** About how long it takes to try a value against it. */
-  weight: number;
   holds(value: Scalar): boolean;
 }
 
@@ -19,6 +24,16 @@ export const literalEnd = (value: Scalar): string =>
   String(value)
     .toLowerCase()
     .replace(/^.*[*?\]\\]/s, '');
+
+function weightsOf(alternatives: readonly (Scalar | Bounds)[]): Weights {
+  const weights = { size: alternatives.length, literals: 0, states: 0 };
+  for (const text of alternatives.filter((each) => typeof each === 'string')) {
+    weights.size += text.length / 16;
+    if (isLiteral(text)) weights.literals += text.length / 8;
+    else weights.states += 1 + text.replace(/^[^*]*/, '').length;
+  }
+  return weights;
+}
 
 /** Compares rules by what they match. Single values are put to the evaluator itself, so the two cannot disagree. */
 export class Reading {
@@ -36,19 +51,18 @@ export class Reading {
           return alone.decide({ resource_type, action, role: 'owner', facts: { [fact]: value } }).rule !== null;
         };
         const alternatives = [condition].flat();
-        const weight = alternatives.reduce<number>(
-          (sum, each) => sum + 1 + (typeof each === 'string' ? each.length / 16 : 0),
-          0,
-        );
-        return [fact, { alternatives, weight, holds }];
+        return [fact, { alternatives, holds, ...weightsOf(alternatives) }];
       }),
     );
   }
 
-  /** The most that comparing it with the other can cost. */
-  effortWith(other: Reading): number {
-    let effort = 1;
-    for (const [fact, { weight }] of this.conditions) effort += weight * (other.conditions.get(fact)?.weight ?? 0) || 1;
+  /** The most that comparing it with the other can cost, in about a microsecond each. */
+  effortWith(other: Reading, ignoredFact?: string): number {
+    let effort = 1 + this.conditions.size;
+    for (const [fact, mine] of this.conditions) {
+      const theirs = fact === ignoredFact ? undefined : other.conditions.get(fact);
+      if (theirs) effort += mine.size * theirs.size + mine.states * theirs.literals + theirs.states * mine.literals;
+    }
     return effort;
   }
 
