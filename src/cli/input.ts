@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { badInput, codeOf, messageOf, X1Error } from '../support/errors.ts';
+import { withLineFeeds, withoutFinalBreak } from '../support/line-endings.ts';
 import { readAll } from '../support/streams.ts';
 import { decodeText, hasControlCharacter } from '../support/text.ts';
 
@@ -41,7 +42,7 @@ export async function readSecret(what: string): Promise<string> {
     : decodeText(await secretBytes(process.stdin, what));
   if (text === undefined) throw badInput(`the ${what} is not UTF-8 or UTF-16 text`);
   if (text.trim() === '') throw badInput(`no ${what} was given`, 'Pipe it in, as in: printf %s "$VALUE" | x1 ...');
-  return text.replace(/\r?\n$/, '');
+  return withoutFinalBreak(text);
 }
 
 export async function readToken(): Promise<string> {
@@ -53,7 +54,7 @@ export async function readToken(): Promise<string> {
 
 /** The path is not repeated in errors, since people paste the secret itself in its place. */
 export async function readSecretFile(path: string, what: string): Promise<string> {
-  if (path === '-') return readSecret(what);
+  if (path === '-') return withLineFeeds(await readSecret(what));
   const bytes = await secretBytes(createReadStream(path), what).catch((error: unknown) => {
     throw error instanceof X1Error
       ? error
@@ -61,10 +62,10 @@ export async function readSecretFile(path: string, what: string): Promise<string
   });
   const text = decodeText(bytes);
   if (text === undefined) throw badInput(`the file of the ${what} is not UTF-8 or UTF-16 text`);
-  return text;
+  return withLineFeeds(text);
 }
 
-/** Reads a file, or stdin for `-`. */
+/** Reads a file, or stdin for `-`. Its lines end in line feeds, however it was saved. */
 export async function readTextFile(path: string): Promise<string> {
   const name = path === '-' ? 'stdin' : path;
   const tooLarge = (): Error => badInput(`${name} is larger than ${MAX_MEBIBYTES} MiB`, 'Split it into several files.');
@@ -77,5 +78,5 @@ export async function readTextFile(path: string): Promise<string> {
   const text = decodeText(bytes);
   if (text === undefined || text.includes('\0'))
     throw badInput(`${name} is not UTF-8 or UTF-16 text`, 'Save it as UTF-8.');
-  return text;
+  return withLineFeeds(text);
 }

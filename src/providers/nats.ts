@@ -1,8 +1,9 @@
-import { readFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Msg, NatsConnection, NodeConnectionOptions } from '@nats-io/transport-node';
 import type { ApiClient } from '../api/client.ts';
 import { badInput, codeOf, failed, messageOf } from '../support/errors.ts';
+import { readDecoded } from '../support/files.ts';
+import { withLineFeeds } from '../support/line-endings.ts';
 import { providerError } from './error.ts';
 import { type ProviderCall, perform, providerTimeoutMs } from './perform.ts';
 import { type Fields, failure, type Reply, replySchema } from './provider.ts';
@@ -15,19 +16,21 @@ const tlsFiles = [
 ] as const;
 const subjectOf = (domain: string, name: string): string => `x1.provider.${domain}.${name}`;
 
+/** The variable's value is never shown, as it may be the key itself. */
+function fileNamedBy(env: NodeJS.ProcessEnv, variable: string): string {
+  try {
+    return `${withLineFeeds(readDecoded(env[variable] ?? '')).trimEnd()}\n`;
+  } catch (error) {
+    throw badInput(`cannot read the file that ${variable} names (${codeOf(error)})`, "Give the file's path.");
+  }
+}
+
 /** x1agent's NATS asks each client for a certificate, also at a nats:// address. Any of the files turns TLS on. */
-async function tlsOf(env: NodeJS.ProcessEnv, url: URL): Promise<NodeConnectionOptions> {
+function tlsOf(env: NodeJS.ProcessEnv, url: URL): NodeConnectionOptions {
   if (!env.NATS_CLIENT_CERT !== !env.NATS_CLIENT_KEY)
     throw badInput('only one of NATS_CLIENT_CERT and NATS_CLIENT_KEY is set', 'Set both, or neither.');
   const tls: { ca?: string; cert?: string; key?: string } = {};
-  for (const [option, variable] of tlsFiles) {
-    const path = env[variable];
-    if (!path) continue;
-    tls[option] = await readFile(path, 'utf8').catch((error: unknown) => {
-      // The value is never shown, as it may be the key itself.
-      throw badInput(`cannot read the file that ${variable} names (${codeOf(error)})`, 'Give the path of a PEM file.');
-    });
-  }
+  for (const [option, variable] of tlsFiles) if (env[variable]) tls[option] = fileNamedBy(env, variable);
   return url.protocol === 'tls:' || Object.keys(tls).length > 0 ? { tls } : {};
 }
 
@@ -37,7 +40,8 @@ async function connect(env: NodeJS.ProcessEnv, options: NodeConnectionOptions): 
   if (!/^(nats|tls):\/\/./.test(given) || !URL.canParse(given))
     throw badInput('NATS_URL is not a nats:// or tls:// address', 'Set it to one such as nats://127.0.0.1:4222.');
   const url = new URL(given);
-  const tls = await tlsOf(env, url);
+  const tls = tlsOf(env, url);
+  const creds = env.NATS_CREDS && Buffer.from(fileNamedBy(env, 'NATS_CREDS'));
   const loaded = await import('@nats-io/transport-node');
   // In the bundle, a CommonJS package that is loaded late has only a default export.
   const nats = loaded.default ?? loaded;
@@ -48,7 +52,7 @@ async function connect(env: NodeJS.ProcessEnv, options: NodeConnectionOptions): 
       timeout: CONNECT_MS,
       ...tls,
       ...(pass ? { user, pass } : user ? { token: user } : {}),
-      ...(env.NATS_CREDS ? { authenticator: nats.credsAuthenticator(await readFile(env.NATS_CREDS)) } : {}),
+      ...(creds ? { authenticator: nats.credsAuthenticator(creds) } : {}),
       ...options,
     });
   } catch (error) {

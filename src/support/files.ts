@@ -11,6 +11,7 @@ import {
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { ownerMark, removeAbandoned } from './abandoned.ts';
 import { codeOf } from './errors.ts';
+import { decodeText } from './text.ts';
 
 const DRAFT_PREFIX = '.x1-draft-';
 
@@ -29,7 +30,7 @@ export function draftOf(path: string): string {
  * Replaces a file in one step, so that a reader sees the old content or the new and never a part.
  * What does not outlive its process needs no `flush`, which waits for the disk.
  */
-export function writePrivateFile(path: string, content: string, { flush = true } = {}): void {
+export function writePrivateFile(path: string, content: string | Buffer, { flush = true } = {}): void {
   makePrivateDir(dirname(path));
   const draft = draftOf(path);
   try {
@@ -40,9 +41,15 @@ export function writePrivateFile(path: string, content: string, { flush = true }
   }
 }
 
+/** In whatever encoding an editor has left it. */
+export function readDecoded(path: string): string {
+  const bytes = readFileSync(path);
+  return decodeText(bytes) ?? bytes.toString();
+}
+
 export function readFileIfPresent(path: string): string | undefined {
   try {
-    return readFileSync(path, 'utf8');
+    return readDecoded(path);
   } catch (error) {
     if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
     throw error;
@@ -58,7 +65,7 @@ export function isPlainFile(path: string): boolean {
   }
 }
 
-/** Empty for anything but a plain file. */
+/** Empty for anything but a plain file. Read as git and OpenSSL read theirs, as UTF-8 whatever its mark. */
 export function readPlainFile(path: string): string {
   return isPlainFile(path) ? readFileSync(path, 'utf8') : '';
 }

@@ -104,6 +104,18 @@ describe('the account is the one that git takes', () => {
       () =>
         netrc('machine 127.0.0.1 login work password stale\n') ?? global('credential.helper', helperOf('work', work)),
     ],
+    ['.netrc with CRLF', () => netrc(`machine 127.0.0.1\r\nlogin work\r\npassword ${work}\r\n`) ?? twoAccounts()],
+    ...(['utf8', 'utf16le'] as const).map((encoding): [string, () => string] => [
+      `a helper, and not a .netrc in ${encoding} with a byte-order mark`,
+      () =>
+        netrc(Buffer.from(`\ufeffmachine 127.0.0.1 login home password ${home}\n`, encoding)) ??
+        global('credential.helper', helperOf('work', work)),
+    ]),
+    [
+      "a checkout's config with a byte-order mark and CRLF",
+      () => `${twoAccounts()} git config credential.username work
+        { printf '\\357\\273\\277'; awk '{ print $0 "\\r" }' .git/config; } > saved; mv saved .git/config`,
+    ],
     ['GIT_ASKPASS', () => ':', () => ({ GIT_ASKPASS: askpass() })],
     ['core.askPass', () => global('core.askPass', askpass())],
   ])('%s', async (_, setUp, env) => {

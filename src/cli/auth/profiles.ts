@@ -34,7 +34,13 @@ export function readProfiles(): Profiles {
 async function changeProfiles(change: (before: Profiles) => Partial<Profiles>): Promise<void> {
   const { default: Conf } = await import('conf');
   const before = readProfiles();
-  const conf = new Conf({ cwd: makePrivateDir(configDir()), configName: 'profiles', configFileMode: 0o600 });
+  const conf = new Conf({
+    cwd: makePrivateDir(configDir()),
+    configName: 'profiles',
+    configFileMode: 0o600,
+    // conf reads the file too, but only as plain UTF-8.
+    deserialize: () => ({}),
+  });
   conf.store = { version: 1, ...before, ...change(before) };
 }
 

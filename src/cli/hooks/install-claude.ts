@@ -1,11 +1,11 @@
-import { existsSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { checkoutAround } from '../../git/checkout.ts';
 import { badInput } from '../../support/errors.ts';
-import { readFileIfPresent } from '../../support/files.ts';
 import { isRecord, parseJson } from '../../support/json.ts';
-import { type Installed, replaceFile } from './replace-file.ts';
+import { decodeText } from '../../support/text.ts';
+import { encodeLike, type Installed, replaceFile } from './replace-file.ts';
 
 const OURS = /^x1 policy hook claude-code( |$)/;
 
@@ -17,7 +17,11 @@ export function settingsFile(user: boolean): string {
 
 export function installInSettings(command: string, { undo, user }: { undo: boolean; user: boolean }): Installed {
   const path = settingsFile(user);
-  const text = readFileIfPresent(path)?.trim() || '{}';
+  const bytes = existsSync(path) ? readFileSync(path) : undefined;
+  const decoded = bytes ? decodeText(bytes) : '';
+  if (decoded === undefined)
+    throw badInput(`${path} is not UTF-8 or UTF-16 text, so it was left as it is`, 'Save it as UTF-8.');
+  const text = decoded.trim() || '{}';
   const settings = parseJson(text);
   const hooks = isRecord(settings) ? (settings.hooks ?? {}) : undefined;
   const groups: unknown = isRecord(hooks) ? (hooks.PreToolUse ?? []) : undefined;
@@ -36,7 +40,7 @@ export function installInSettings(command: string, { undo, user }: { undo: boole
   if (wanted.length === 0) delete hooks.PreToolUse;
   if (Object.keys(hooks).length === 0) delete settings.hooks;
   const content = `${JSON.stringify(settings, null, /^[ \t]+/m.exec(text)?.[0] ?? 2)}\n`;
-  if (existsSync(path)) replaceFile(realpathSync(path), content, statSync(path).mode);
+  if (bytes) replaceFile(realpathSync(path), encodeLike(bytes, content), statSync(path).mode);
   else replaceFile(path, content, 0o644);
   return { path, changed: true };
 }

@@ -1,5 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { badInput } from '../../support/errors.ts';
+import { withoutFinalBreak } from '../../support/line-endings.ts';
 import { requiredArg } from '../flags.ts';
 import { canPrompt, readTextFile } from '../input.ts';
 
@@ -20,5 +21,5 @@ export async function noteText(given: string | undefined): Promise<string> {
   if (given !== undefined && given !== '-') return given;
   if (given === undefined && canPrompt())
     throw badInput('the note has no text', 'Give it after the commit, or pipe it in.');
-  return (await readTextFile('-')).replace(/\r?\n$/, '');
+  return withoutFinalBreak(await readTextFile('-'));
 }

@@ -5,6 +5,7 @@ import { readTextFile } from '../../cli/input.ts';
 import { print } from '../../cli/output.ts';
 import { repoFlag, waitFlag } from '../../cli/pulls/flags.ts';
 import { createPull } from '../../cli/pulls/requests.ts';
+import { withoutFinalBreak } from '../../support/line-endings.ts';
 
 export default class PrCreate extends BaseCommand {
   static override summary = 'Open a pull request for a branch that the session may push';
@@ -37,7 +38,8 @@ export default class PrCreate extends BaseCommand {
 
   async run(): Promise<void> {
     const { flags } = await this.parse(PrCreate);
-    const body = flags['body-file'] === undefined ? flags.body : await readTextFile(flags['body-file']);
+    const body =
+      flags['body-file'] === undefined ? flags.body : withoutFinalBreak(await readTextFile(flags['body-file']));
     const pull = await createPull({ ...flags, body }, parseTimer(flags['approval-wait']));
     this.report(flags, pull, () => print(pull.url));
   }

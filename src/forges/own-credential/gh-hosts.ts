@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync, realpathSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, delimiter, join } from 'node:path';
-import { readPlainFile } from '../../support/files.ts';
+import { isPlainFile, readDecoded } from '../../support/files.ts';
 import { findProgram } from '../../support/programs.ts';
 
 /**
@@ -14,7 +14,8 @@ export function ghMayKnow(hostname: string, searchPath: string): boolean {
   if (!gh) return false;
   const { GH_CONFIG_DIR, XDG_CONFIG_HOME } = process.env;
   const folder = GH_CONFIG_DIR || join(XDG_CONFIG_HOME || join(homedir(), '.config'), 'gh');
-  const names = (file: string): boolean => readPlainFile(join(folder, file)).toLowerCase().includes(hostname);
+  const names = (file: string): boolean =>
+    isPlainFile(join(folder, file)) && readDecoded(join(folder, file)).toLowerCase().includes(hostname);
   try {
     return isWrapper(gh) || ['hosts.yml', 'config.yml'].some(names);
   } catch {

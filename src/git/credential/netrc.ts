@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { decodeText } from '../../support/text.ts';
 
 export interface NetrcEntry {
   /** Absent in the `default` entry. */
@@ -12,7 +11,8 @@ export interface NetrcEntry {
 
 const macro = /^[ \t]*macdef[ \t].*(\r?\n[ \t]*\S.*)*/gm;
 const comment = /^[ \t]*#.*/gm;
-const word = /"((?:[^"\\]|\\.)*)"|\S+/g;
+/** To curl, a byte-order mark is part of the first word. */
+const word = /"((?:[^"\\]|\\.)*)"|[^ \t\r\n]+/g;
 const escapes: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 
 export function parseNetrc(text: string): NetrcEntry[] {
@@ -45,11 +45,10 @@ export function netrcEntryFor(files: readonly string[], hostname: string, user: 
     );
 }
 
-/** curl passes over a file that it cannot read. */
+/** curl passes over a file that it cannot read, and decodes none. Reading more could choose another account than git. */
 function readIfPossible(file: string): string {
   try {
-    const bytes = readFileSync(file);
-    return decodeText(bytes) ?? bytes.toString();
+    return readFileSync(file, 'utf8');
   } catch {
     return '';
   }

@@ -1,7 +1,8 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { badInput } from '../../support/errors.ts';
+import { readDecoded } from '../../support/files.ts';
 import { isRecord, parseJson } from '../../support/json.ts';
 import type { Invocation, KeyUse, KnownAgent, Relay } from './agent.ts';
 import { findFlag, lastValue, usesOf, without } from './arguments.ts';
@@ -99,7 +100,7 @@ function withBriefing({ args, cwd }: Invocation, briefing: string): { prompt: st
   const file = files.at(-1)?.value;
   if (file !== undefined && !existsSync(resolve(cwd, file)))
     throw badInput(`${file} does not exist`, 'Check the path after --append-system-prompt-file.');
-  const own = [file && readFileSync(resolve(cwd, file), 'utf8'), texts.at(-1)?.value];
+  const own = [file && readDecoded(resolve(cwd, file)), texts.at(-1)?.value];
   return { prompt: [...own.filter(Boolean), briefing].join('\n\n'), rest: without(args, [...texts, ...files]) };
 }
 

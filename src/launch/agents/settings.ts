@@ -1,13 +1,11 @@
-import { readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { isWithin, writePrivateFile } from '../../support/files.ts';
+import { isPlainFile, isWithin, readDecoded, writePrivateFile } from '../../support/files.ts';
 import { isRecord, parseJson } from '../../support/json.ts';
-import { decodeText } from '../../support/text.ts';
 
 /** Empty for what cannot be read: the agent reports its own settings' faults better than x1 could. */
 export function readSettings(path: string): string {
   try {
-    return statSync(path).isFile() ? (decodeText(readFileSync(path)) ?? '') : '';
+    return isPlainFile(path) ? readDecoded(path) : '';
   } catch {
     return '';
   }

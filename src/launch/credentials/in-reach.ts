@@ -3,7 +3,7 @@ import { homedir } from 'node:os';
 import { join, sep } from 'node:path';
 import type { ConfigEntry } from '../../git/config.ts';
 import { isX1Helper } from '../../git/helper-order.ts';
-import { isPlainFile, readPlainFile } from '../../support/files.ts';
+import { isPlainFile, readDecoded } from '../../support/files.ts';
 import { expandTilde, stateDir } from '../../support/home.ts';
 import { fileNamedBy, showsCredential } from './in-config.ts';
 import { isWithheldCredential } from './variables.ts';
@@ -69,7 +69,7 @@ function sshFiles(folder: string): string[] {
 
 function holds(path: string, sign: RegExp): boolean {
   try {
-    return sign.test(readPlainFile(path));
+    return isPlainFile(path) && sign.test(readDecoded(path));
   } catch {
     return false;
   }

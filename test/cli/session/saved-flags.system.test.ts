@@ -232,6 +232,7 @@ test.each([
   ['empty', () => '', 'is damaged'],
   ['newer', (text: string) => text.replace('"version": 1', '"version": 2'), 'newer x1'],
   ['given an unknown flag', (text: string) => text.replace('allow-branch', 'allow-brunch'), '--allow-brunch'],
+  ['in a code page', (text: string) => Buffer.from(text.replace('agent', 'größe'), 'latin1'), 'not UTF-8'],
   ['given an empty list', (text: string) => text.replace('"agent/*"', ''), 'is damaged'],
 ])('a file that is %s stops the run, and names itself and the way out', async (_, damage, said) => {
   const dir = await checkout();

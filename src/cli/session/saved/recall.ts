@@ -63,7 +63,7 @@ export function recall(
   if (!found) return asTyped;
 
   const { saved, fits } = found;
-  checkNames(saved, definitions);
+  checkFlags(saved, definitions);
   if (isForOther(saved, typed)) {
     tell(`Not using the flags saved for ${saved.folder}, since this run is for something else: ${spell(saved.flags)}`);
     return asTyped;
@@ -107,8 +107,8 @@ function isForOther(saved: Saved, { agent, repo, remote }: TypedFlags): boolean 
   return !repo.every((name) => named.some((each) => sameRepo(each, name)));
 }
 
-/** A flag that is passed over could be a restriction. */
-function checkNames({ folder, flags }: Saved, definitions: Definitions): void {
+/** A flag that is passed over or misread could be a restriction. */
+function checkFlags({ folder, flags }: Saved, definitions: Definitions): void {
   for (const [name, value] of Object.entries(flags)) {
     const { type, multiple = false } = definitions[name] ?? {};
     if (
@@ -117,6 +117,7 @@ function checkNames({ folder, flags }: Saved, definitions: Definitions): void {
       multiple !== Array.isArray(value)
     )
       throw unusable(folder, `${fileFor(folder)} has a --${name} that this x1 does not take`);
+    if (String(value).includes('\ufffd')) throw unusable(folder, `${fileFor(folder)} is not UTF-8 or UTF-16 text`);
   }
 }
 

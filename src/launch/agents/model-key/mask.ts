@@ -14,8 +14,12 @@ const TAIL = 20;
 export const mask = (text: string, { key, standIn }: HeldKey): string =>
   text.replaceAll(key, standIn).replaceAll(key.slice(-TAIL), standIn.slice(-TAIL));
 
+/** The bytes of a key in UTF-16 of either byte order, without the zero at one end. */
+const wide = (key: string): string => [...key].join('\0');
+
 export function copyMasked(from: string, to: string, held: HeldKey): void {
-  writeFileSync(to, mask(readFileSync(from, 'latin1'), held), { encoding: 'latin1', mode: statSync(from).mode });
+  const text = mask(readFileSync(from, 'latin1'), held).replaceAll(wide(held.key), wide(held.standIn));
+  writeFileSync(to, text, { encoding: 'latin1', mode: statSync(from).mode });
 }
 
 /** Stand-ins, made in `dir`, for the files that hold the key at or below these paths. */
@@ -25,9 +29,9 @@ export function maskedCopies(paths: readonly string[], held: HeldKey, dir: strin
   // Past conversations can come to gigabytes. The key goes by stdin, since anyone can read a command line.
   const { stdout, status } = spawnSync(
     'grep',
-    ['-rlsFZ', '-D', 'skip', '--exclude-dir=worktrees', '-f', '-', '--', ...roots],
+    ['-ralsFZ', '-D', 'skip', '--exclude-dir=worktrees', '-f', '-', '--', ...roots],
     {
-      input: held.key,
+      input: `${held.key}\n${wide(held.key)}`,
       encoding: 'utf8',
       env: { PATH: '/usr/bin:/bin:/run/current-system/sw/bin', LC_ALL: 'C' },
     },
