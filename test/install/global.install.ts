@@ -1,10 +1,10 @@
-import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, readFileSync, realpathSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, realpathSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { copySources } from '../support/installation.js';
 import { lacks } from '../support/needs.js';
 import { filesHolding, root, Shell, World } from '../support/world.js';
 
@@ -21,10 +21,7 @@ beforeAll(async () => {
   for (const tool of ['cc', 'c++', 'gcc', 'g++', 'make']) {
     world.write(`no-compiler/${tool}`, `#!/bin/sh\ntouch '${world.path('compiled')}'\nexit 1\n`, 0o755);
   }
-  const files = execFileSync('git', ['ls-files', '-zco', '--exclude-standard'], { cwd: root, encoding: 'utf8' });
-  for (const file of files.split('\0').filter((name) => name && existsSync(join(root, name)))) {
-    cpSync(join(root, file), join(source, file));
-  }
+  copySources(source);
   await world.must('git init -q && git add . && git commit -qm Start', { cwd: source });
 });
 

@@ -1,5 +1,6 @@
 // Copies of the built x1 that pass for other builds, to upgrade, move and remove.
-import { cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root, Shell } from './world.js';
 
@@ -19,4 +20,12 @@ export function install(folder, build = {}) {
 /** The same shell, whose methods run that installation's x1. */
 export function using(shell, cli, env = {}) {
   return Object.assign(new Shell({ ...shell.env, ...env }, shell.dir), { cli });
+}
+
+/** The checkout as git would commit it. */
+export function copySources(source) {
+  const files = execFileSync('git', ['ls-files', '-zco', '--exclude-standard'], { cwd: root, encoding: 'utf8' });
+  for (const file of files.split('\0').filter((name) => name && existsSync(join(root, name)))) {
+    cpSync(join(root, file), join(source, file));
+  }
 }
