@@ -1,22 +1,21 @@
 // Sessions start x1's programs from a copy beside its state, so that they survive an upgrade, a move or a removal of
 // its files. A sandbox never lets that place be written. Each build is copied once, for all its sessions.
 import {
+  chmodSync,
   constants,
   copyFileSync,
   existsSync,
-  mkdirSync,
   readdirSync,
   readFileSync,
   renameSync,
   rmdirSync,
   rmSync,
   statSync,
-  symlinkSync,
   unlinkSync,
   writeFileSync,
 } from 'node:fs';
 import { createRequire } from 'node:module';
-import { delimiter, dirname, join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { FOREIGN_LIFE_MS, ownerMark, removeAbandoned } from '../support/abandoned.ts';
 import { installedAt, thisBuild } from '../support/build.ts';
 import { codeOf, failed, messageOf } from '../support/errors.ts';
@@ -60,7 +59,7 @@ const isWhole = (copy: string): boolean =>
 
 function hold(copy: string): boolean {
   const mark = join(usersOf(copy), ownerMark());
-  const touch = (): boolean => attempt(() => writeFileSync(mark, ''));
+  const touch = (): boolean => attempt(() => writeFileSync(mark, '', { mode: 0o600 }));
   if (!isWhole(copy) || !touch()) return false;
   setInterval(touch, FOREIGN_LIFE_MS / 24).unref();
   process.once('exit', () => attempt(() => unlinkSync(mark)));
@@ -71,7 +70,7 @@ function makeCopy(copy: string): void {
   makePrivateDir(copies());
   const draft = draftOf(copy);
   try {
-    mkdirSync(usersOf(draft), { recursive: true });
+    makePrivateDir(usersOf(draft));
     for (const name of ['bin', 'dist', 'package.json', 'oclif.manifest.json'])
       copyTree(join(installedAt(), name), join(draft, name));
     addPackages(draft);
@@ -88,19 +87,29 @@ function makeCopy(copy: string): void {
 
 /** Not hard links, which an upgrade in place, or an agent that can write the installation, would change too. */
 function copyTree(from: string, to: string): void {
-  if (statSync(from).isDirectory()) {
-    mkdirSync(to, { recursive: true });
+  const stats = statSync(from);
+  if (stats.isDirectory()) {
+    makePrivateDir(to);
     for (const name of readdirSync(from)) copyTree(join(from, name), join(to, name));
-  } else copyFileSync(from, to, constants.COPYFILE_FICLONE);
+  } else {
+    copyFileSync(from, to, constants.COPYFILE_FICLONE);
+    chmodSync(to, stats.mode & 0o100 ? 0o700 : 0o600);
+  }
 }
 
-/** A command in a session may need the keychain. Only an emulator needs the other packages, so those are linked. */
+/** A command in a session may need the keychain. Only an emulator needs a database, so those packages stay behind. */
 function addPackages(draft: string): void {
   const folders = createRequire(join(installedAt(), 'bin', 'x1.js')).resolve.paths('keytar') ?? [];
-  const find = (name: string): string | undefined => folders.map((folder) => join(folder, name)).find(existsSync);
-  const [keytar, libsql] = [find('keytar'), find('libsql')];
-  if (keytar) copyTree(keytar, join(draft, 'bin', 'node_modules', 'keytar'));
-  if (libsql) symlinkSync(dirname(libsql), join(draft, 'node_modules'), 'junction');
+  const modules = makePrivateDir(join(draft, 'node_modules'));
+  for (const name of ['keytar', 'libsql', 'pg']) {
+    const found = folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
+    if (!found) continue;
+    if (name === 'keytar') copyTree(found, join(modules, name));
+    else
+      writeFileSync(join(modules, `${name}.js`), `module.exports = require(${JSON.stringify(found)});\n`, {
+        mode: 0o600,
+      });
+  }
 }
 
 /** Removes the copies of other builds that no session uses, but for the latest few. */

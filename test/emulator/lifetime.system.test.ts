@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { connect } from '../../src/cli/connect.ts';
 import { processExists } from '../../src/support/processes.ts';
+import { query } from '../support/database.ts';
 import { cli, helper, until, World } from '../support/world.js';
 
 const IDLE_MS = 300;
@@ -34,6 +35,20 @@ test('a hosted repo keeps it, and so does a session', async () => {
   await world.ok('repo remove acme/app');
   const pid = await expectToStay();
   process.kill(agent.pid, 'SIGKILL');
+  await ended(pid);
+});
+
+test('a token that it has yet to revoke keeps it', async () => {
+  world = impatient();
+  await world.ok('repo create acme/app');
+  await query(
+    world,
+    `insert into minted_tokens (id, forge_id, access, credential_version, revoke_after)
+    select 'one', id, 'read', cast(revision as text), '2999' from forges`,
+  );
+  await query(world, 'delete from hosted_repos');
+  const pid = await expectToStay();
+  await query(world, 'delete from minted_tokens');
   await ended(pid);
 });
 

@@ -94,7 +94,16 @@ test('a build is copied once, again if the copy is damaged, and pruned when no s
   await held.end();
   await run(cli);
   expect(copies()).toEqual(['0.1.1-b', '0.1.1-held', own]);
-  expect(existsSync(world.path('x1/node_modules/libsql'))).toBe(true);
+});
+
+test("a session's x1 finds the packages that are not bundled", async () => {
+  await world.ok('agent create builder');
+  const agent = await world.session('--agent builder --dir ws', { cli });
+  const script =
+    "const load = require('node:module').createRequire(process.argv[1]); console.log(typeof load('libsql'), typeof load('pg').Pool)";
+  const entry = world.path(`state/programs/${copies()[0]}/bin/x1.js`);
+  expect((await agent.start(process.execPath, ['-e', script, entry]).done).output).toBe('function function\n');
+  expect(await world.must('find state/programs -perm /077')).toBe('');
 });
 
 test('after a move, doctor names the helper and the hooks that lead nowhere', async () => {

@@ -186,10 +186,10 @@ export class World extends Shell {
   }
 }
 
-/** The files below a folder that hold the text. */
+/** The files below a folder that hold the text. Not the copy of x1 itself, which knows how tokens begin. */
 export function filesHolding(folder, text) {
   return readdirSync(folder, { recursive: true, withFileTypes: true })
     .filter((entry) => entry.isFile())
     .map((entry) => join(entry.parentPath, entry.name))
-    .filter((file) => readFileSync(file).includes(text));
+    .filter((file) => !file.includes('/state/programs/') && readFileSync(file).includes(text));
 }

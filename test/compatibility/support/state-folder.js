@@ -6,7 +6,8 @@ import Database from 'libsql';
 const DATABASE = 'emulator/x1.db';
 /** Above every system's limit, so that no recorded id is ever taken for a living process. */
 const NO_PID = 2 ** 30;
-const isLeftOut = (name) => name.startsWith(DATABASE) || /(^emulator\/lock|\.log|\.sample)$/.test(name);
+const isLeftOut = (name) =>
+  name.startsWith(DATABASE) || /^programs\b|(^emulator\/lock|\.pid|\.log|\.sample)$/.test(name);
 
 const literal = (value) => (typeof value === 'string' ? `'${value.replaceAll("'", "''")}'` : String(value));
 
