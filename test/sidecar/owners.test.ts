@@ -43,7 +43,6 @@ test('a swap between two commits of one shell changes the author and the credent
   await world.ok(`session message ${id} hello`, { env: asSecond });
   expect(await work()).toEqual(['second-login/second@x1.local', 'token-of-second-user']);
   expect((await world.x1(`session owner set ${id} owner`, { env: asSecond })).code).toBe(3);
-  expect((await world.x1(`session owner set ${id} second`)).stderr).toContain('owner: owner -> second');
   expect((await world.x1(`session owner set ${id} second`)).stderr).toContain('Nothing to change');
   expect((await world.ok('session list --limit 1')).split('\t')[4]).toBe('second-login');
   expect(filesHolding(world.dir, 'token-of-')).toEqual([]);
@@ -54,7 +53,7 @@ test('a swap between two commits of one shell changes the author and the credent
   );
   await world.ok('user remove second');
   expect((await agent.sh('git -C app fetch')).stderr).toMatch(/no active owner.*\n.*x1 session owner set/);
-  await world.ok(`session owner set ${id} owner`);
+  expect((await world.x1(`session owner set ${id} owner`)).stderr).toContain('owner: none -> owner');
   expect(await work()).toEqual(['first/owner@x1.local', 'token-of-first-user']);
   const swaps = (await world.json(`session events ${id}`)).filter(({ type }) => type === 'session.owner_changed');
   expect(swaps.map(({ payload }) => payload.to)).toEqual(['second-login', null, 'first']);
