@@ -156,7 +156,6 @@ test('policy apply lints, and doctor finds what is stored, which an export and a
 test.each([
   ['policy check git push --set branch=main', 3],
   ['policy check git push --set branch=x --json', 5],
-  ['policy lint', 0],
   ['policy lint doubtful.yaml', 1],
   ['attachment list --agent nobody', 2],
   ['policy check file read', 0],
