@@ -9,6 +9,8 @@ import { describeSecret, parseSecretAddress } from '../../policy/secret-name.ts'
 
 export default class SecretRemove extends BaseCommand {
   static override summary = 'Remove a secret with all its versions';
+  static override description =
+    "It stays, encrypted, in backups and in the state folder's emulator/before-upgrade and emulator/set-aside.";
   static override examples = ['x1 secret remove NPM_TOKEN --environment dev'];
   static override args = { name: nameArg };
   static override flags = { ...scopeFlags, ...yesFlag, ...jsonFlag };

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSyn
 import { expect, test } from 'vitest';
 import { query } from '../../support/database.ts';
 import { TOKEN } from '../../support/forge.js';
+import { lacks } from '../../support/needs.js';
 import { agents, expectRefusal, has, kill, usedWorld } from '../../support/recovery.js';
 import { filesHolding } from '../../support/world.js';
 
@@ -62,6 +63,17 @@ test('a bad page that is found only later is named, and restored while the emula
   expect(await agents(world)).toEqual(['kept']);
   expect(filesHolding(world.path('state/emulator/set-aside'), MARK)).toHaveLength(1);
   expect(readdirSync(world.path('state/emulator/repos/set-aside'))).toHaveLength(1);
+});
+
+test.skipIf(process.platform !== 'linux' || lacks('script'))('on a terminal, restore --force asks first', async () => {
+  const world = await usedWorld();
+  await world.must('x1 emulator backup b; x1 agent add later');
+  const answer = (input) =>
+    world.start('script', ['-qec', 'x1 emulator restore b --force', '/dev/null'], { input }).done;
+  expect(await answer('n\n')).toMatchObject({ code: 1, stdout: expect.stringContaining('2 agents') });
+  expect(await agents(world)).toEqual(['kept', 'later']);
+  expect(await answer('y\n')).toMatchObject({ code: 0 });
+  expect(await agents(world)).toEqual(['kept']);
 });
 
 test('with no backup, a reset begins again', async () => {
