@@ -9,7 +9,8 @@ import { loadSecret, storeOf } from './auth/keychain.ts';
 import { getProfile, LOCAL, type Profile, parseApiUrl, profileAt, tokenName } from './auth/profiles.ts';
 import type { Installation } from './base-command.ts';
 import { parseDuration } from './duration.ts';
-import { ensureEmulator, findEmulator, type LocalEmulator } from './emulator/local.ts';
+import { ensureEmulator } from './emulator/ensure.ts';
+import { findEmulator, type LocalEmulator } from './emulator/local.ts';
 import { hasSessionAccess, inSession, SessionClient, sessionRefusal } from './in-session.ts';
 
 const LONGEST_TIMEOUT_MS = 3_600_000;

@@ -3,8 +3,9 @@ import { badInput, codeOf, failed } from '../../support/errors.ts';
 import { awaitHandover, writeNote } from '../../support/handover.ts';
 import { pollUntil } from '../../support/poll.ts';
 import { processExists, processSpace, sendSignal } from '../../support/processes.ts';
+import { ensureEmulator } from './ensure.ts';
 import { answersAtAll, findLockHolder, lockOpeners } from './holder.ts';
-import { ensureEmulator, findEmulator, type LocalEmulator } from './local.ts';
+import { findEmulator, type LocalEmulator } from './local.ts';
 
 const STOP_TIMEOUT_MS = 15_000;
 const HUNG_TIMEOUT_MS = 2000;

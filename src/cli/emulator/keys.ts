@@ -60,9 +60,11 @@ export function assertKeysOpen(storage: Storage, { keyring, trouble }: FoundKeys
   }
   if (!sealed) throw needsVariable();
   const id = sealed.key_id;
+  const give = `Put it in ${VARIABLE}, wherever a command may start the emulator.`;
+  if (storage.databaseUrl && !keyring)
+    throw badInput(`${describeDatabase(storage)} needs ${VARIABLE}, with key "${id}"`, `${give}\n${IF_GONE}`);
   const wasMadeHere = !storage.databaseUrl && Keyring.isGenerated(id);
   const needs = `${describeDatabase(storage)} needs key "${id}"`;
-  const give = `Put it in ${VARIABLE}, wherever a command may start the emulator.`;
   if (keyring?.has(id)) {
     const source = process.env.SECRET_ENCRYPTION_KEYS?.includes(`${id}:`) ? VARIABLE : file;
     throw refusal(`${needs}, and does not open with the one of that name in ${source}`, wasMadeHere ? putBack : give);

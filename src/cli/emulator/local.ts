@@ -1,13 +1,12 @@
 import { ApiClient, type Connection } from '../../api/client.ts';
 import type { Capabilities } from '../../api/schemas.ts';
-import { type EmulatorAddress, emulatorLog, readAddress } from '../../emulator/address.ts';
-import { isNewer, type ReportedBuild, thisBuild } from '../../support/build.ts';
+import { type EmulatorAddress, readAddress } from '../../emulator/address.ts';
+import type { ReportedBuild } from '../../support/build.ts';
 import { codeOf, failed } from '../../support/errors.ts';
 import { awaitHandover } from '../../support/handover.ts';
 import { pollUntil } from '../../support/poll.ts';
 import { isAlive, processSpace } from '../../support/processes.ts';
 
-const ANSWER_TIMEOUT_MS = 30_000;
 const TRANSFER_WAIT_MS = 2000;
 const GREETING_MS = 5000;
 
@@ -23,7 +22,7 @@ export interface LocalEmulator {
   transfers: number;
 }
 
-type Overrides = Pick<Connection, 'beforeWrite'>;
+export type Overrides = Pick<Connection, 'beforeWrite'>;
 
 /**
  * The emulator of this X1_HOME, if it answers. An address left by a crash counts for nothing. Throws if it runs and
@@ -57,37 +56,6 @@ export async function untilNoTransfers(): Promise<void> {
   const isFree = async (): Promise<boolean> => !(await emulatorAt(readAddress()))?.transfers;
   if (!(await pollUntil(isFree, { timeoutMs: TRANSFER_WAIT_MS, intervalMs: 50 })))
     throw failed('it is serving a fetch or a push', 'The first command after that replaces it.');
-}
-
-/**
- * Of several commands that start it at once, one wins its lock and the others wait for that one. An older emulator is
- * replaced. With `args`, this is `x1 emulator start`, and the emulator stays however long it is idle.
- */
-export async function ensureEmulator(
-  cli: string,
-  options: Overrides & { args?: string[] } = {},
-): Promise<LocalEmulator> {
-  const { args, ...overrides } = options;
-  let lockedSince: number | undefined;
-  for (const deadline = Date.now() + ANSWER_TIMEOUT_MS; ; ) {
-    const running = await findEmulator(overrides);
-    const isLate = Date.now() > deadline;
-    if (running) {
-      if (isLate || !isNewer(thisBuild(), running.build)) return running;
-      const { replaceEmulator } = await import('./upgrade/replace.ts');
-      if (await replaceEmulator(cli, running, untilNoTransfers)) continue;
-      return running;
-    }
-    if (lockedSince) await (await import('./holder.ts')).refuseLongWait(Date.now() - lockedSince);
-    if (isLate) throw failed('the emulator holds its lock but does not answer', `See ${emulatorLog()}`);
-    const { launchEmulator } = await import('./launch.ts');
-    try {
-      await launchEmulator(cli, { args: args ?? [], env: process.env, startedBy: args ? 'command' : 'demand' });
-    } catch (error) {
-      if (codeOf(error) !== 'already_running') throw error;
-      lockedSince ??= Date.now();
-    }
-  }
 }
 
 async function greet(connection: Connection, pid: number): Promise<Capabilities | undefined> {
