@@ -59,12 +59,12 @@ export async function untilNoTransfers(): Promise<void> {
 }
 
 async function greet(connection: Connection, pid: number): Promise<Capabilities | undefined> {
-  const asked = performance.now();
+  const asked = Date.now();
   try {
     return await new ApiClient({ ...connection, timeoutMs: GREETING_MS }).capabilities();
   } catch (error) {
     if (codeOf(error)?.startsWith('storage_')) throw error;
-    if (performance.now() - asked < GREETING_MS / 2) return undefined;
+    if (Date.now() - asked < GREETING_MS / 2) return undefined;
     const isBusy = await (await import('./holder.ts')).isOnlyBusy(connection.url, pid);
     return isBusy ? new ApiClient(connection).capabilities().catch(() => undefined) : undefined;
   }

@@ -50,7 +50,7 @@ export function bootstrap(
   });
 }
 
-export async function readSigningKey(db: Db, keyring: Keyring): Promise<Buffer> {
+async function readSigningKey(db: Db, keyring: Keyring): Promise<Buffer> {
   const signingKey = await readSecret(db, keyring, signingKeyAddress);
   if (!signingKey) throw new Error('the database has no signing key');
   return Buffer.from(signingKey, 'base64');

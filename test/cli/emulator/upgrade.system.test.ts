@@ -94,6 +94,24 @@ test.skipIf(Boolean(process.env.X1_TEST_POSTGRES))('one that could not be brough
   expect((await next.x1('agent list')).stderr).toMatch(REPLACED);
 });
 
+test('one whose repos are away is left running too', async () => {
+  const next = worlds();
+  const { pid } = await world.json('emulator start --repos-dir repos');
+  renameSync(world.path('repos'), world.path('unmounted'));
+  expect((await next.x1('agent list')).stderr).toMatch(/not replaced: .*repos.* is gone/);
+  expect(world.address().pid).toBe(pid);
+});
+
+test('one that serves others with the flags of an earlier start keeps its port', async () => {
+  const next = worlds();
+  await world.must('x1 emulator start --public-url https://x1.example.com; x1 emulator stop; x1 agent list');
+  const serving = () => JSON.parse(readFileSync(world.path('state/emulator/storage.json'), 'utf8')).serving;
+  const before = serving();
+  expect((await next.x1('agent list')).stderr).toMatch(REPLACED);
+  expect(before.port).toBeGreaterThan(0);
+  expect(serving()).toEqual(before);
+});
+
 test('a session replaces nothing, and its fetches, its waiting push and its report come through', async () => {
   const next = worlds();
   await setUpExample(world);

@@ -1,6 +1,7 @@
 // A command's part in replacing an older emulator: to find out how that was started, and start its successor so.
 
 import { emulatorLog, readAddress } from '../../../emulator/address.ts';
+import { lastStartIfSound } from '../../../emulator/store/last-start.ts';
 import { nameOfBuild, type ReportedBuild, thisBuild } from '../../../support/build.ts';
 import { codeOf, failed, messageOf, X1Error } from '../../../support/errors.ts';
 import { realPath } from '../../../support/files.ts';
@@ -72,6 +73,9 @@ function successorOf({ pid, isNear }: Older): Launch {
 }
 
 function publicPort(flags: string[], publicUrl: string): string {
+  // Its flags may be those of an earlier start.
+  const recorded = lastStartIfSound()?.serving?.port;
+  if (recorded) return String(recorded);
   const given = flags.map((flag) => /^--port=([1-9]\d*)$/.exec(flag)?.[1]).find(Boolean);
   if (given) return given;
   if (flags.some((flag) => flag.startsWith('--public-url='))) throw failed('its port was left to chance', RESTART);

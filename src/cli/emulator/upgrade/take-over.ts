@@ -1,9 +1,12 @@
 // A new emulator's part in replacing an older one. It ends that itself, so the command that started it may be interrupted.
+import { statfsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { emulatorDir, emulatorLog, readAddress } from '../../../emulator/address.ts';
-import { Keyring } from '../../../emulator/keyring.ts';
+import { assertReposPresent } from '../../../emulator/recovery/repos-folder.ts';
 import type { EmulatorOptions } from '../../../emulator/server.ts';
-import { readSigningKey } from '../../../emulator/store/bootstrap.ts';
+import { sealedSigningKey } from '../../../emulator/store/bootstrap.ts';
+import { sqliteFile } from '../../../emulator/store/location.ts';
+import { LATEST_VERSION, versionOf } from '../../../emulator/store/migrate.ts';
 import { openStore } from '../../../emulator/store/open.ts';
 import { tryLock } from '../../../emulator/store/sqlite.ts';
 import { codeOf, failed, messageOf, X1Error } from '../../../support/errors.ts';
@@ -42,16 +45,25 @@ export async function takeOver<Started>(
 /** The old one may hold the last copy of a key, or the last connection to its database. Returns the keys. */
 async function rehearse({ loadKeys, storage, exposure }: EmulatorOptions): Promise<string> {
   if (exposure.tls) (await import('node:tls')).createSecureContext(exposure.tls);
-  const keys = await loadKeys(() => {
-    throw failed('the key to its secrets is no longer stored', 'Put the key back before you stop the emulator.');
-  });
   const store = await openStore(storage);
   try {
-    await readSigningKey(store.db, new Keyring(keys));
+    const noNewKey = (): never => {
+      throw failed('the key to its secrets is no longer stored', 'Put the key back before you stop the emulator.');
+    };
+    const keys = await loadKeys(noNewKey, await sealedSigningKey(store.db));
+    await assertReposPresent(store.db, storage);
+    if (!storage.databaseUrl && (await versionOf(store.db)) < LATEST_VERSION) assertRoomToMigrate();
     return keys;
   } finally {
     await store.close();
   }
+}
+
+/** For a copy of the database, and for a log that may come to hold all of it. */
+function assertRoomToMigrate(): void {
+  const { bavail, bsize } = statfsSync(emulatorDir());
+  if (bavail * bsize < 2 * statSync(sqliteFile()).size)
+    throw failed('the disk has no room to upgrade its database', `Make room for two copies of ${sqliteFile()}.`);
 }
 
 async function end(pid: number): Promise<void> {
