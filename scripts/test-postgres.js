@@ -11,6 +11,7 @@ const SUITES = [
   ),
   ...['attachments', 'policy-commands', 'hosted-cli'].map((name) => `commands/${name}`),
   ...['sidecar/owners', 'sidecar/approvals', 'api/attachments', 'api/auth', 'api/sessions'],
+  'cli/emulator/upgrade.system',
   'emulator/changes.system',
   'emulator/members.system',
   'emulator/session-state.system',
