@@ -4,11 +4,21 @@ import { type EmulatorOptions, startEmulator } from '../../emulator/server.ts';
 import { badInput } from '../../support/errors.ts';
 import { parseDuration } from '../duration.ts';
 
-export function startAsAsked(options: EmulatorOptions): ReturnType<typeof startEmulator> {
+function howAsked(): { startedBy: StartedBy; replaces: string | undefined } {
   const { X1_EMULATOR_STARTED_BY: asked, X1_EMULATOR_REPLACES: replaces } = process.send
     ? process.env
     : ({} as NodeJS.ProcessEnv);
-  const startedBy: StartedBy = asked === 'demand' || asked === 'command' ? asked : 'supervisor';
+  return { startedBy: asked === 'demand' || asked === 'command' ? asked : 'supervisor', replaces };
+}
+
+/** Whether a person or a supervisor ran `x1 emulator start`, and not another command on its way. */
+export function isTypedStart(): boolean {
+  const { startedBy, replaces } = howAsked();
+  return startedBy !== 'demand' && !replaces;
+}
+
+export function startAsAsked(options: EmulatorOptions): ReturnType<typeof startEmulator> {
+  const { startedBy, replaces } = howAsked();
   // Sidecars that come with the internal token have no session here, and cannot start it again. Nor can other machines.
   const idleMs = startedBy === 'demand' && !options.internalToken && !options.serving ? idleLimit() : 0;
   const flags = startedBy === 'supervisor' ? undefined : process.argv.slice(process.argv.indexOf('--foreground') + 1);

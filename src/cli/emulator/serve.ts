@@ -7,7 +7,7 @@ import { readTextFile } from '../input.ts';
 import { warn } from '../output.ts';
 import type { EmulatorFlags } from './flags.ts';
 import { assertKeysOpen, findKeys, keysOrNew } from './keys.ts';
-import { startAsAsked } from './life.ts';
+import { isTypedStart, startAsAsked } from './life.ts';
 import { servesOthers, servingOf, storageOf } from './storage.ts';
 
 const LINGER_MS = 500;
@@ -42,7 +42,7 @@ export async function serveEmulator(flags: EmulatorFlags, onListening: (url: str
 }
 
 async function start(flags: EmulatorFlags, tell: (note: string) => void) {
-  const storage = storageOf(flags);
+  const storage = storageOf(flags, { isTyped: isTypedStart() });
   const { serving, isKept } = servingOf(flags);
   const internalToken = process.env.API_INTERNAL_TOKEN || undefined;
   if (!internalToken && lastStartIfSound()?.hadInternalToken)

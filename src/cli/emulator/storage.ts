@@ -20,9 +20,15 @@ import { badInput } from '../../support/errors.ts';
 import { shellQuote } from '../../support/text.ts';
 import { type EmulatorFlags, SQLITE, storageVariables } from './flags.ts';
 
-/** A variable chooses only at the first start, since it may be set in one shell and not in the next. */
-export function storageOf(flags: EmulatorFlags): Storage {
-  const variables = storageVariables(flags);
+/**
+ * A variable may be set in one shell and not in the next, so it chooses only at the first start. To a start that
+ * somebody typed, it is as good as its flag.
+ */
+export function storageOf(given: EmulatorFlags, { isTyped = false } = {}): Storage {
+  const variables = storageVariables(given);
+  const flags = isTyped
+    ? { database: given.database ?? variables.databaseUrl, 'repos-dir': given['repos-dir'] ?? variables.reposDir }
+    : given;
   const hasFile = Boolean(statSync(sqliteFile(), { throwIfNoEntry: false })?.size);
   const last = flags.database ? lastStartIfSound() : (readLastStart() ?? (hasFile ? { postgres: false } : undefined));
   const reposDir = flags['repos-dir'] ?? reposDirOf(variables, last);
@@ -47,7 +53,7 @@ function databaseOf(flag: string | undefined, variable: string | undefined, last
   if (!variable || usedDatabase(last, { databaseUrl: variable })) return variable ?? last.database;
   throw badInput(
     `the emulator last used ${describeDatabase({ databaseUrl: last.database })}, and X1_DATABASE_URL names another database`,
-    `Unset the variable. Or, to use that one, give it as a flag too: x1 emulator start --database ${shellQuote(publicDatabaseUrl(variable))}`,
+    `Unset the variable. Or, to use that one: x1 emulator start --database ${shellQuote(publicDatabaseUrl(variable))}`,
   );
 }
 

@@ -12,8 +12,8 @@ export default class EmulatorStart extends BaseCommand {
     'Other commands start it when they need it, so this is for choosing its settings or running it under a ' +
     'supervisor. One that another command started ends after an hour with nothing to serve (X1_EMULATOR_IDLE); ' +
     'after this command it stays. A newer x1 replaces an older emulator, unless that runs with --foreground.\n\n' +
-    'Every later start uses the same database and repos folder, until --database or --repos-dir names another; ' +
-    'their variables choose only at the first start. No data is moved: `backup` and `restore` do that. The flags ' +
+    'Every later start uses the same database and repos folder, until this command is given --database, ' +
+    '--repos-dir or their variables. No data is moved: `backup` and `restore` do that. The flags ' +
     'for other machines last too, until you give others or --loopback. Before it upgrades a SQLite database, it ' +
     'keeps a copy and says how to go back.';
   static override examples = [

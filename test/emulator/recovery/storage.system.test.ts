@@ -58,7 +58,7 @@ describe.skipIf(!postgresBin)('on PostgreSQL', () => {
     const world = await usedWorld(`--database ${url}`, keys);
     await kill(world);
     await expectRefusal(world.x1('agent list', { env: { SECRET_ENCRYPTION_KEYS: '' } }), url, 'SECRET_ENCRYPTION_KEYS');
-    for (const command of ['agent list', 'emulator start', 'emulator backup b'])
+    for (const command of ['agent list', 'emulator backup b'])
       await expectRefusal(world.x1(command, { env: { X1_DATABASE_URL: other } }), url, 'another database');
     await world.ok('emulator backup b');
     expect(await world.must('gzip -dc <b')).toContain('"kept"');
@@ -80,6 +80,11 @@ describe.skipIf(!postgresBin)('on PostgreSQL', () => {
     await world.must('x1 emulator stop; x1 emulator start --database sqlite; x1 emulator stop');
     await expectRefusal(world.x1('agent list', { env: { X1_DATABASE_URL: url } }), 'x1.db', `--database ${url}`);
     expect(await agents(world)).toEqual([]);
+
+    await world.ok('emulator stop');
+    const told = await world.x1('emulator start', { env: { X1_DATABASE_URL: url } });
+    expect([told.code, told.stderr]).toEqual([0, expect.stringContaining('now uses')]);
+    expect(await agents(world)).toEqual(['kept']);
   });
 
   test.each(['is down', 'hangs'])('status and stop work while it %s', async (fault) => {
