@@ -1,5 +1,5 @@
 // Usage: npm run bench [-- NAME[:ROW,ROW]...]. Exits 1 when a target is missed.
-// docs/benchmarks.md has the method.
+// docs/contributor/benchmarks.md has the method.
 
 import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';

@@ -6,7 +6,12 @@ import { readName } from '../../src/cli/words/aliases.ts';
 import { blocksOf, fencesOf, pages, textOf } from '../docs/pages.js';
 import { root } from '../support/world.js';
 
-test('every command in the docs exists with its flags, and every link leads to a file', () => {
+const anchorsOf = (page) =>
+  [...textOf(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-'),
+  );
+
+test('every command in the docs exists with its flags, and every link leads to a file and heading', () => {
   const { commands } = JSON.parse(textOf('oclif.manifest.json'));
   const problems = [];
   for (const page of pages) {
@@ -26,8 +31,10 @@ test('every command in the docs exists with its flags, and every link leads to a
       const unknown = flags.filter((flag) => !known.includes(flag));
       if (!command || unknown.length > 0) problems.push(`${page}: x1 ${call}`);
     }
-    for (const [, target] of textOf(page).matchAll(/\]\((?!https?:)([^)#]+)/g)) {
-      if (!existsSync(join(root, dirname(page), target))) problems.push(`${page}: ${target}`);
+    for (const [, file, anchor] of textOf(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)) {
+      const target = file ? join(dirname(page), file) : page;
+      if (!existsSync(join(root, target)) || (anchor && !anchorsOf(target).includes(anchor)))
+        problems.push(`${page}: ${file}#${anchor ?? ''}`);
     }
   }
   expect(problems).toEqual([]);
@@ -37,4 +44,10 @@ test('commands are fenced as `sh`, the only kind that is run', () => {
   const isMisfenced = ({ language, text }) =>
     /^(bash|zsh|shell|sh.+)$/.test(language) || (language !== 'sh' && /^(x1|git|npm) /m.test(text));
   expect(pages.filter((page) => fencesOf(page).some(isMisfenced))).toEqual([]);
+});
+
+test('the README lists every page, and the manual stays short', () => {
+  const manual = pages.filter((page) => page.startsWith('docs/'));
+  expect(manual.filter((page) => !textOf('README.md').includes(`(${page})`))).toEqual([]);
+  expect(manual.flatMap((page) => textOf(page).match(/\S+/g)).length).toBeLessThan(19_400);
 });

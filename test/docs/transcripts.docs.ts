@@ -23,13 +23,13 @@ test("the README's refusal is what git prints, less the two lines that hold the 
   expect(linesOf(output).filter((line) => !line.includes('/acme/app.git'))).toEqual(shown);
 });
 
-test('the notice in docs/approvals.md is what git prints, but for the id and the port', async () => {
+test('the notice in docs/developer/approvals.md is what git prints, but for the id and the port', async () => {
   await world.ok('attachment set acme/app --agent builder --require-approval');
   const { seen, done } = agent.start('git', ['push', 'origin', 'HEAD:agent/fix'], { cwd: agent.path('app') });
   const [, id] = await until(() => /\/web\/approvals\/(\w+)\s/.exec(seen.stderr), 'the notice');
   const printed = linesOf(seen.stderr);
   await world.ok(`approval approve ${id}`);
   expect(await done).toMatchObject({ code: 0 });
-  const shown = blocksOf('docs/approvals.md', 'console')[0].replace(/http:[^\s]*:\d+/, world.address().url);
+  const shown = blocksOf('docs/developer/approvals.md', 'console')[0].replace(/http:[^\s]*:\d+/, world.address().url);
   expect(printed).toEqual(linesOf(shown.replace(/\b[0-9a-f]{12}\b/g, id)));
 });

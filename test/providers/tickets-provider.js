@@ -1,4 +1,4 @@
-// A provider written from docs/providers.md alone. It imports nothing of x1's.
+// A provider written from docs/operator/providers.md alone. It imports nothing of x1's.
 import { connect } from '@nats-io/transport-node';
 
 const { NATS_URL, API_URL, API_INTERNAL_TOKEN, ANNOUNCEMENT } = process.env;

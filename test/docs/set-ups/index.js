@@ -1,43 +1,44 @@
 import { postgresBin } from '../../support/postgres.js';
 import { forges, identity } from './forges.js';
-import { hosted, ssh, webhooks, withHostedRepo } from './hosted.js';
-import { grants, providers } from './providers.js';
-import { inCheckout, outsideSession, readme } from './readme.js';
+import { guide } from './guide.js';
+import { hosted } from './hosted.js';
+import { providers } from './providers.js';
+import { afterReadme, inCheckout, onGitHub, outsideSession, readme } from './readme.js';
 import { owners, secrets } from './secrets.js';
 import { users, x1agent } from './sign-in.js';
-import { teams } from './teams.js';
+import { teams, withBackupFolder } from './teams.js';
 
 // Debian keeps sshd, nats-server and PostgreSQL's programs off a user's PATH.
 process.env.PATH += ['', '/usr/sbin', ...(postgresBin ? [postgresBin] : [])].join(':');
 
+const inOrder =
+  (...steps) =>
+  async (reader) => {
+    for (const step of steps) await step(reader);
+  };
+
 /** What a page takes its reader to have. A page that is not here starts where the README ends. */
 export const setUps = {
   'README.md': readme,
-  'docs/agents.md': inCheckout,
-  'docs/forges.md': forges,
-  'docs/grants.md': grants,
-  'docs/hooks.md': inCheckout,
-  'docs/hosted.md': hosted,
-  'docs/hosted-files.md': withHostedRepo,
-  'docs/identity.md': identity,
-  'docs/owners.md': owners,
-  'docs/policy.md': outsideSession,
-  'docs/providers.md': providers,
-  'docs/recipes.md': inCheckout,
-  'docs/secrets.md': secrets,
-  'docs/ssh.md': ssh,
-  'docs/teams.md': teams,
-  'docs/users.md': users,
-  'docs/webhooks.md': webhooks,
-  'docs/x1agent.md': x1agent,
+  'docs/guide.md': guide,
+  'docs/developer/agents.md': inCheckout,
+  'docs/developer/identity.md': inOrder(identity, owners),
+  'docs/developer/sessions.md': inOrder(afterReadme, onGitHub),
+  'docs/operator/forges.md': forges,
+  'docs/operator/hosted.md': hosted,
+  'docs/operator/policy.md': inOrder(inCheckout, outsideSession),
+  'docs/operator/providers.md': providers,
+  'docs/operator/recovery.md': inOrder(afterReadme, withBackupFolder),
+  'docs/operator/teams.md': inOrder(secrets, users, teams),
+  'docs/operator/x1agent.md': x1agent,
 };
 
 export const needs = {
-  'docs/agents.md': ['bwrap'],
-  'docs/owners.md': ['ssh-keygen', 'gpg'],
-  'docs/providers.md': ['nats-server'],
-  'docs/recipes.md': ['bwrap'],
-  'docs/sandbox.md': ['bwrap'],
-  'docs/ssh.md': ['sshd', 'ssh', 'ssh-keygen'],
-  'docs/teams.md': ['initdb'],
+  'README.md': ['bwrap'],
+  'docs/guide.md': ['bwrap'],
+  'docs/developer/identity.md': ['ssh-keygen', 'gpg'],
+  'docs/developer/sandbox.md': ['bwrap'],
+  'docs/operator/hosted.md': ['sshd', 'ssh', 'ssh-keygen'],
+  'docs/operator/providers.md': ['nats-server'],
+  'docs/operator/teams.md': ['initdb'],
 };

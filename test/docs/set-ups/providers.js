@@ -2,7 +2,7 @@ import { startOAuthServer } from '../../support/oauth.js';
 import { startNats, startServices } from '../../support/services.js';
 import { afterReadme } from './readme.js';
 
-export async function grants(reader) {
+async function grants(reader) {
   const oauth = await reader.use(startOAuthServer());
   Object.assign(reader.env, (await reader.use(startServices(oauth.isValid))).env);
   for (const account of ['GOOGLE', 'MICROSOFT', 'SLACK']) reader.env[`X1_${account}_OAUTH_URL`] = oauth.url;

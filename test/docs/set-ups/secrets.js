@@ -3,9 +3,7 @@ import { afterReadme } from './readme.js';
 export async function secrets(reader) {
   reader.env.NPM_TOKEN = 'npm-token';
   await afterReadme(reader);
-  reader.write('token.txt', 'newer-npm-token\n');
-  reader.write('package.json', JSON.stringify({ scripts: { test: 'test "$DATABASE_URL" = typed-value' } }));
-  reader.answers.push([/Value: /, 'typed-value\n']);
+  reader.write('package.json', JSON.stringify({ scripts: { test: 'test "$NPM_TOKEN" = npm-token' } }));
 }
 
 export async function owners(reader) {

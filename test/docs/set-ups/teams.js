@@ -8,5 +8,10 @@ export async function teams(reader) {
   reader.cleanUps.push(() => reader.x1('emulator stop'));
   reader.placeholders.set('db.internal', host);
   reader.write('etc/x1/keys', `k1:${randomBytes(32).toString('base64')}\n`);
-  for (const folder of ['srv/x1', 'var/backups/x1']) mkdirSync(reader.path(folder), { recursive: true });
+  mkdirSync(reader.path('srv/x1'), { recursive: true });
+}
+
+export function withBackupFolder(reader) {
+  mkdirSync(reader.path('var/backups/x1'), { recursive: true });
+  reader.answers.push([/\[y\/N\] /, 'y\n']);
 }
