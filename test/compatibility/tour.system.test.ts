@@ -7,7 +7,7 @@ import { takeTour } from './tour/index.js';
 
 /** Differences that were made on purpose, and break no script. */
 const intended = [
-  // Git's settings come in other variables, as docs/upgrading.md says.
+  // Git's settings come in other variables, as docs/operator/upgrading.md says.
   /lost the (row |field \S*\.)GIT_CONFIG_(COUNT|KEY_\d|VALUE_\d)\b/,
   // Its last cell lists more optional fields.
   /^x1 provider list: lost the row messaging\tpost_message\t.*, and has .*\tchannel text thread_ts\? /,
