@@ -5,6 +5,6 @@ export const notRun = [
     holds: 'npm start',
     reason: 'both commands rebuild the binary under test, and the second runs the tests',
   },
-  { page: 'docs/guide.md', holds: 'npm link', reason: 'it rebuilds the binary under test; the install suite links a clone' },
+  { page: 'docs/guide.md', holds: 'npm link', reason: 'it would rebuild the binary under test' },
   { page: 'CONTRIBUTING.md', holds: 'X1_FUZZ_RUNS=', reason: 'it runs the property tests, for minutes' },
 ];

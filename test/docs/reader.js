@@ -28,6 +28,7 @@ export class Reader extends World {
       SIDECAR_URL: this.internet.proxy.url,
       GIT_SSH_COMMAND: 'false',
       NO_COLOR: '1',
+      GIT_PAGER: 'cat',
       npm_config_prefix: this.path('npm'),
       npm_config_update_notifier: 'false',
     });
