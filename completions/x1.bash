@@ -14,20 +14,21 @@ _x1_describe() {
     'x1 agent') commands='add list remove' flags='-h --help' ;;
     'x1 agent add') flags='--name --runtime --json -h --help' arguments=('text') ;;
     'x1 agent list') flags='--json -h --help' ;;
-    'x1 agent remove') flags='--json -h --help' arguments=('text') ;;
+    'x1 agent remove') flags='-y --yes --json -h --help' arguments=('text') ;;
     'x1 approval') commands='approve deny list show watch' flags='-h --help' ;;
     'x1 approval approve') flags='--reason --json -h --help' arguments=('text') ;;
     'x1 approval deny') flags='--reason --json -h --help' arguments=('text') ;;
     'x1 approval list') flags='--all --limit --json -h --help' ;;
     'x1 approval show') flags='-p --patch --json -h --help' arguments=('text') ;;
     'x1 approval watch') flags='--json -h --help' ;;
-    'x1 attachment') commands='add apply export list remove set' flags='-h --help' ;;
+    'x1 attachment') commands='add apply export list remove set show' flags='-h --help' ;;
     'x1 attachment add') flags='--agent --forge --branch --mount-path --allow-push --no-allow-push --allow-branch --read-only-path --write-path --read-path --deny-path --require-approval --no-require-approval --scan-secrets --no-scan-secrets --allow-workflows --no-allow-workflows --forge-api --json -h --help' arguments=('text') ;;
-    'x1 attachment apply') flags='--dry-run --prune --json -h --help' arguments=('file') ;;
+    'x1 attachment apply') flags='--dry-run --prune -y --yes --json -h --help' arguments=('file') ;;
     'x1 attachment export') flags='--agent --json -h --help' ;;
     'x1 attachment list') flags='--agent --json -h --help' ;;
     'x1 attachment remove') flags='--agent --json -h --help' arguments=('text') ;;
     'x1 attachment set') flags='--agent --forge --branch --mount-path --allow-push --no-allow-push --allow-branch --read-only-path --write-path --read-path --deny-path --require-approval --no-require-approval --scan-secrets --no-scan-secrets --allow-workflows --no-allow-workflows --forge-api --clear --json -h --help' arguments=('text') ;;
+    'x1 attachment show') flags='--agent --json -h --help' arguments=('text') ;;
     'x1 audit') commands='list verify' flags='-h --help' ;;
     'x1 audit list') flags='--action --actor --resource --session --since --until --limit -f --follow --format --json -h --help' ;;
     'x1 audit verify') flags='--head --json -h --help' ;;
@@ -47,10 +48,11 @@ _x1_describe() {
     'x1 credential token') flags='--repo --json -h --help' ;;
     'x1 demo') flags='-h --help' ;;
     'x1 doctor') flags='--json -h --help' ;;
-    'x1 emulator') commands='backup restore start status stop' flags='-h --help' ;;
+    'x1 emulator') commands='backup reset restore start status stop' flags='-h --help' ;;
     'x1 emulator backup') flags='--database --repos-dir --json -h --help' arguments=('file') ;;
-    'x1 emulator restore') flags='--database --repos-dir --force --json -h --help' arguments=('file') ;;
-    'x1 emulator start') flags='--port --host --tls-cert --tls-key --public-url --trust-proxy --allow-private-webhooks --database --repos-dir --foreground --json -h --help' ;;
+    'x1 emulator reset') flags='-y --yes --json -h --help' arguments=('choice database key repos') ;;
+    'x1 emulator restore') flags='--database --repos-dir --force --without-secrets -y --yes --json -h --help' arguments=('file') ;;
+    'x1 emulator start') flags='--port --host --tls-cert --tls-key --public-url --trust-proxy --allow-private-webhooks --loopback --database --repos-dir --foreground --json -h --help' ;;
     'x1 emulator status') flags='--json -h --help' ;;
     'x1 emulator stop') flags='--json -h --help' ;;
     'x1 file') commands='cat list log' flags='-h --help' ;;
@@ -60,7 +62,7 @@ _x1_describe() {
     'x1 forge') commands='add list remove repos' flags='-h --help' ;;
     'x1 forge add') flags='--kind --url --token-stdin --password-stdin --username --app-id --private-key --client-id --no-mint --trust-members --replace --proxy --proxy-file --ca-file --client-cert --client-key --header-file --json -h --help' arguments=('text') ;;
     'x1 forge list') flags='--json -h --help' ;;
-    'x1 forge remove') flags='--json -h --help' arguments=('text') ;;
+    'x1 forge remove') flags='-y --yes --json -h --help' arguments=('text') ;;
     'x1 forge repos') flags='--json -h --help' arguments=('text') ;;
     'x1 grant') commands='add list revoke' flags='-h --help' ;;
     'x1 grant add') flags='--once --session --reason -y --yes --json -h --help' arguments=('text') ;;
@@ -70,7 +72,7 @@ _x1_describe() {
     'x1 identity discover') flags='--noreply --name --git --host --client-id --json -h --help' ;;
     'x1 identity env') flags='--shell --json -h --help' ;;
     'x1 identity remove') flags='--json -h --help' ;;
-    'x1 identity set') flags='--name --email --github --host --git --json -h --help' ;;
+    'x1 identity set') flags='--name --email --from-git --github --host --git --json -h --help' ;;
     'x1 identity show') flags='--json -h --help' ;;
     'x1 limits') flags='--json -h --help' ;;
     'x1 note') commands='add append remove show' flags='-h --help' ;;
@@ -79,7 +81,7 @@ _x1_describe() {
     'x1 note remove') flags='--repo --json -h --help' arguments=('text') ;;
     'x1 note show') flags='--repo --json -h --help' arguments=('text') ;;
     'x1 policy') commands='apply check export hook lint list remove' flags='-h --help' ;;
-    'x1 policy apply') flags='--dry-run --prune --json -h --help' arguments=('file') ;;
+    'x1 policy apply') flags='--dry-run --prune -y --yes --json -h --help' arguments=('file') ;;
     'x1 policy check') flags='--set --tool --role --policy --push --agent --allow-push --no-allow-push --allow-branch --read-only-path --write-path --read-path --deny-path --require-approval --no-require-approval --scan-secrets --no-scan-secrets --allow-workflows --no-allow-workflows --forge-api --json -h --help' arguments=('text' 'text') ;;
     'x1 policy export') flags='--json -h --help' ;;
     'x1 policy hook') commands='claude-code install pre-push' flags='--policy --role -h --help' ;;
@@ -103,18 +105,18 @@ _x1_describe() {
     'x1 provider connect') flags='--client-id --secret-stdin --scope --port --json -h --help' arguments=('text') ;;
     'x1 provider disconnect') flags='--json -h --help' arguments=('text') ;;
     'x1 provider list') flags='--json -h --help' ;;
-    'x1 provider remove') flags='--json -h --help' arguments=('text') ;;
+    'x1 provider remove') flags='-y --yes --json -h --help' arguments=('text') ;;
     'x1 provider serve') flags='-h --help' arguments=('choice calendar email files messaging') ;;
     'x1 repo') commands='add list remove show' flags='-h --help' ;;
     'x1 repo add') flags='--from --path --default-branch --description --json -h --help' arguments=('text') ;;
     'x1 repo list') flags='--json -h --help' ;;
-    'x1 repo remove') flags='--purge --json -h --help' arguments=('text') ;;
+    'x1 repo remove') flags='--purge -y --yes --json -h --help' arguments=('text') ;;
     'x1 repo show') flags='--json -h --help' arguments=('text') ;;
     'x1 run') flags='--agent --repo --remote --forge --branch --mount-path --dir --credentials --refresh --approval-wait --secret --unset --project --environment --as-owner --no-as-owner --signing-key --allow-push --no-allow-push --allow-branch --read-only-path --write-path --read-path --deny-path --require-approval --no-require-approval --scan-secrets --no-scan-secrets --allow-workflows --no-allow-workflows --forge-api --timeout --sandbox --no-sandbox --hold-model-key --no-hold-model-key --allow-read --allow-write --allow-host --save --forget --show-saved --ignore-saved -h --help' ;;
     'x1 secret') commands='list rekey remove rotate set' flags='-h --help' ;;
     'x1 secret list') flags='--project --environment --json -h --help' ;;
     'x1 secret rekey') flags='--json -h --help' ;;
-    'x1 secret remove') flags='--project --environment --json -h --help' arguments=('text') ;;
+    'x1 secret remove') flags='--project --environment -y --yes --json -h --help' arguments=('text') ;;
     'x1 secret rotate') flags='--project --environment --json -h --help' arguments=('text') ;;
     'x1 secret set') flags='--project --environment --json -h --help' arguments=('text') ;;
     'x1 session') commands='cancel env events list message owner resume show start' flags='-h --help' ;;
@@ -144,7 +146,7 @@ _x1_describe() {
     'x1 user key list') flags='--json -h --help' arguments=('text') ;;
     'x1 user key remove') flags='--json -h --help' arguments=('text' 'text') ;;
     'x1 user list') flags='--json -h --help' ;;
-    'x1 user remove') flags='--json -h --help' arguments=('text') ;;
+    'x1 user remove') flags='-y --yes --json -h --help' arguments=('text') ;;
     'x1 user set-password') flags='--json -h --help' arguments=('text') ;;
     'x1 user set-role') flags='--json -h --help' arguments=('text' 'choice owner admin member') ;;
     'x1 web') flags='--print --json -h --help' ;;
@@ -152,7 +154,7 @@ _x1_describe() {
     'x1 webhook add') flags='--repo --secret-stdin --json -h --help' arguments=('text') ;;
     'x1 webhook deliveries') flags='--repo --url --limit --json -h --help' ;;
     'x1 webhook list') flags='--repo --json -h --help' ;;
-    'x1 webhook remove') flags='--repo --json -h --help' arguments=('text') ;;
+    'x1 webhook remove') flags='--repo -y --yes --json -h --help' arguments=('text') ;;
   esac
 }
 
@@ -200,6 +202,7 @@ _x1_flag_value() {
     'x1 attachment set --deny-path') kind='text' ;;
     'x1 attachment set --forge-api') kind='choice none default write' ;;
     'x1 attachment set --clear') kind='choice allow-branch read-only-path read-path write-path deny-path' ;;
+    'x1 attachment show --agent') kind='text' ;;
     'x1 audit list --action') kind='text' ;;
     'x1 audit list --actor') kind='text' ;;
     'x1 audit list --resource') kind='text' ;;
@@ -433,6 +436,8 @@ _x1_follow_alias() {
     'x1 attachment delete') node='x1 attachment remove' ;;
     'x1 attachment detach') node='x1 attachment remove' ;;
     'x1 attachment update') node='x1 attachment set' ;;
+    'x1 attachment view') node='x1 attachment show' ;;
+    'x1 attachment get') node='x1 attachment show' ;;
     'x1 audit ls') node='x1 audit list' ;;
     'x1 auth show') node='x1 auth status' ;;
     'x1 cache ls') node='x1 cache list' ;;
