@@ -383,4 +383,26 @@ describe.skipIf(lacks('bwrap') || !mountsTmpfs())('on a full disk', () => {
       stderr: expect.stringContaining('disk is full'),
     });
   });
+
+  test('a push that cannot be recorded is refused with the cause, and lands once there is room', async () => {
+    const home = world.path('small-home');
+    const script = world.write(
+      'unrecorded.sh',
+      `cd app; git push origin HEAD:recorded; ${commit()}
+      head -c ${2 ** 26} /dev/zero > '${home}/filler' 2>/dev/null
+      git push origin HEAD:unrecorded || echo refused
+      rm '${home}/filler'
+      git push origin HEAD:unrecorded && echo landed`,
+    );
+    const result = await withSmallDisk(
+      home,
+      2 ** 26,
+      `trap 'x1 emulator stop' EXIT
+      printf %s ${TOKEN} | x1 forge add work --kind git --url ${forge.url} --token-stdin >&2
+      x1 run --repo acme/app --dir unrecorded --allow-push -- sh ${script}`,
+      { X1_HOME: home },
+    );
+    expect(result.stdout, result.stderr).toBe('refused\nlanded\n');
+    expect(result.stderr).toMatch(/could not be recorded.*disk is full/);
+  });
 });

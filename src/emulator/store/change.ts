@@ -67,7 +67,7 @@ class Change {
     clearImmediate(this.watch);
     const held = await this.transaction?.catch(() => undefined);
     if (!held) return;
-    if (state === 'dropped') await held.driver.rollbackTransaction(held.connection).catch(() => {});
+    if (state === 'dropped') await rollBack(held.driver, held.connection);
     await held.driver.releaseConnection(held.connection);
   }
 }
@@ -82,6 +82,10 @@ async function begin(driver: Driver): Promise<{ driver: Driver; connection: Data
     throw error;
   }
 }
+
+/** The database may have ended the transaction itself, and its complaint would then hide the cause. */
+const rollBack = (driver: Driver, connection: DatabaseConnection): Promise<void> =>
+  driver.rollbackTransaction(connection).catch(() => {});
 
 const current = new AsyncLocalStorage<Change | undefined>();
 let running = 0;
@@ -172,7 +176,7 @@ export function joiningChanges(driver: Driver): Driver {
     rollbackTransaction: (connection) =>
       connection instanceof JoinedConnection
         ? Promise.resolve(connection.change.fail(new Error('a step of the change was rolled back')))
-        : driver.rollbackTransaction(connection),
+        : rollBack(driver, connection),
     releaseConnection: (connection) =>
       connection instanceof JoinedConnection ? Promise.resolve() : driver.releaseConnection(connection),
   };
