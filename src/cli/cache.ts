@@ -12,7 +12,7 @@ import { hostOf, originOf, parseRemote } from '../git/remote.ts';
 import { cleanRepoName } from '../policy/repo-name.ts';
 import { badInput } from '../support/errors.ts';
 import { oneLine, plural } from '../support/text.ts';
-import { inSession, sessionRefusal } from './in-session.ts';
+import { refuseInSession } from './connect.ts';
 import { printTable, say } from './output.ts';
 
 export interface Pruning {
@@ -23,18 +23,16 @@ export interface Pruning {
 }
 
 /** The cache tells of other sessions' repos, and by its sizes of hidden files. No token gives access to it. */
-function refuseInSession(): void {
-  if (inSession()) throw sessionRefusal('show or change the cache, which all sessions share');
-}
+const SHARED = 'show or change the cache, which all sessions share';
 
 export function cacheEntries(): CacheEntry[] {
-  refuseInSession();
+  refuseInSession(SHARED);
   return listCache();
 }
 
 /** With neither a repo nor `all`, removes only what is past the limit or has long been unused. */
 export function pruneEntries(repo: string | undefined, all: boolean): Pruning {
-  refuseInSession();
+  refuseInSession(SHARED);
   if (repo !== undefined && all) throw badInput('give a repo or --all, not both');
   const chosen = repo === undefined ? (all ? listCache() : undefined) : entriesOf(repo);
   const removed = chosen?.filter(({ path }) => removeStore(path)) ?? trimCache();

@@ -52,7 +52,7 @@ export class SessionClient extends ApiClient {
     if ([`/sessions/${this.id}`, `/sessions/${this.id}/events`].includes(route)) return whole;
     if (route === '/sessions') return only('sessions', ({ id }) => id === this.id);
 
-    // An approver is shown the real commits, with the paths that a view hides.
+    // The details count the work that a view hides.
     const isOwn = (approval: unknown): approval is Row => isRecord(approval) && approval.session_id === this.id;
     const bare = (approval: Row): Row => ({ ...approval, details: {} });
     if (route === '/approvals') return (reply) => ({ approvals: rowsOf(reply.approvals).filter(isOwn).map(bare) });

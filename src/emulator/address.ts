@@ -23,7 +23,7 @@ export interface EmulatorAddress {
 
 export const emulatorDir = (): string => join(stateDir(), 'emulator');
 export const emulatorLog = (): string => join(emulatorDir(), 'emulator.log');
-const addressFile = (): string => join(emulatorDir(), 'address.json');
+export const addressFile = (): string => join(emulatorDir(), 'address.json');
 
 export function readAddress(): EmulatorAddress | undefined {
   try {

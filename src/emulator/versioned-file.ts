@@ -11,7 +11,7 @@ export function readVersioned<Content>(
 ): Content | undefined {
   const text = readFileIfPresent(file);
   if (text === undefined) return undefined;
-  const json = parseJson(text.replace(/^\ufeff/, ''));
+  const json = parseJson(text);
   const version = z.object({ version: z.number() }).safeParse(json).data?.version ?? 0;
   if (version > 1) throw failed(`${file} was written by a newer x1`, 'Upgrade x1.');
   const { data } = schema.safeParse(json);

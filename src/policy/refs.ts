@@ -7,6 +7,11 @@ export interface RefUpdate {
   newId: string;
 }
 
+/** For a regular expression: an id of SHA-1 or SHA-256. */
+export const OBJECT_ID = '[0-9a-f]{40}(?:[0-9a-f]{24})?';
+const wholeId = new RegExp(`^${OBJECT_ID}$`);
+
+export const isObjectId = (text: string): boolean => wholeId.test(text);
 export const isNullId = (id: string): boolean => /^0+$/.test(id);
 
 export function branchOf(ref: string): string | undefined {

@@ -6,6 +6,7 @@ import type { SessionSource } from '../gateway/session/source.ts';
 import { parseObjectText } from '../git/commit-text.ts';
 import type { ConfigEntry } from '../git/config.ts';
 import { formatIdentity, type Identity } from '../identity/identity.ts';
+import { OBJECT_ID } from '../policy/refs.ts';
 import { denied, failed } from '../support/errors.ts';
 import { shellCommand } from '../support/text.ts';
 import { sha256 } from '../support/tokens.ts';
@@ -19,12 +20,11 @@ export interface SigningKey {
   key: string;
 }
 
-const objectId = '(?:[0-9a-f]{40}|[0-9a-f]{64})';
 const person = '([^\\n]*) \\d+ [+-]\\d{4}';
 const commitShape = new RegExp(
-  `^tree ${objectId}\\n(?:parent ${objectId}\\n)*author ${person}\\ncommitter ${person}(?:\\n(?:encoding|mergetag) .*(?:\\n .*)*)*$`,
+  `^tree ${OBJECT_ID}\\n(?:parent ${OBJECT_ID}\\n)*author ${person}\\ncommitter ${person}(?:\\n(?:encoding|mergetag) .*(?:\\n .*)*)*$`,
 );
-const tagShape = new RegExp(`^object ${objectId}\\ntype (?:commit|tag|tree|blob)\\ntag .+\\ntagger ${person}$`);
+const tagShape = new RegExp(`^object ${OBJECT_ID}\\ntype (?:commit|tag|tree|blob)\\ntag .+\\ntagger ${person}$`);
 
 /** Signs with a key that the agent never holds, and only what says that it is from the session's own identity. */
 export class Signer {

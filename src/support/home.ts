@@ -16,5 +16,5 @@ export function configDir(): string {
 /** Holds a folder for each session that runs on this machine. */
 export const runDir = (): string => join(stateDir(), 'run');
 
-/** A path from git's config, in which `~/` is the home folder. */
-export const expandTilde = (path: string): string => path.replace(/^~(?=\/)/, homedir);
+/** As git and a shell read `~` and `~/`. */
+export const expandTilde = (path: string): string => path.replace(/^~(?=\/|$)/, () => homedir());

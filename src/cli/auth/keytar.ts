@@ -1,9 +1,9 @@
 import { spawn } from 'node:child_process';
-import { createHash } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { X1Error } from '../../support/errors.ts';
 import { stateDir } from '../../support/home.ts';
 import { oneLine } from '../../support/text.ts';
+import { sha256 } from '../../support/tokens.ts';
 import { say } from '../output.ts';
 
 type Operation = 'getPassword' | 'setPassword' | 'deletePassword';
@@ -27,7 +27,7 @@ const keychainUnavailable = (why: string): X1Error =>
   });
 
 /** Each state folder has entries of its own. */
-export const keychainService = (): string => `x1-${createHash('sha256').update(stateDir()).digest('hex').slice(0, 16)}`;
+export const keychainService = (): string => `x1-${sha256(stateDir()).slice(0, 16)}`;
 
 /** Calls keytar in a child process: a native call that hangs cannot be cancelled, and would keep x1 from exiting. */
 export async function callKeytar(operation: Operation, ...args: string[]): Promise<unknown> {

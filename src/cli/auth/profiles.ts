@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import * as z from 'zod/mini';
 import { readAddress } from '../../emulator/address.ts';
@@ -8,6 +7,7 @@ import { badInput } from '../../support/errors.ts';
 import { makePrivateDir } from '../../support/files.ts';
 import { configDir } from '../../support/home.ts';
 import { canCarryCredential, isLoopback } from '../../support/loopback.ts';
+import { sha256 } from '../../support/tokens.ts';
 import { deleteSecret, type SecretStore, saveSecret, storeOf } from './keychain.ts';
 
 /** The built-in profile, which stands for the emulator. */
@@ -63,7 +63,7 @@ export function profileAt(url: string): Profile | undefined {
 
 /** The name covers the URL, so that no change to a profile can send its token elsewhere. */
 export function tokenName({ name, url }: Profile): string {
-  return `token-${name}-${createHash('sha256').update(url).digest('hex').slice(0, 16)}`;
+  return `token-${name}-${sha256(url).slice(0, 16)}`;
 }
 
 /** Adds or replaces a profile, and makes it the current one. */

@@ -10,7 +10,7 @@ import { readLastStart } from '../../emulator/store/last-start.ts';
 import { processExists } from '../../support/processes.ts';
 import { EMULATOR_KEY, storeOf } from '../auth/keychain.ts';
 import { readProfiles } from '../auth/profiles.ts';
-import { readSessionFile, sessionsDir } from '../session/files.ts';
+import { readBackgroundSession, sessionsDir } from '../session/files.ts';
 import { assertKeysOpen, findKeys } from './keys.ts';
 
 /** Finds what the next start would refuse, or a later request would meet. PostgreSQL is left to the emulator. */
@@ -32,5 +32,5 @@ export async function checkStateFiles(): Promise<void> {
   await checkStorage({ isRunning: pid !== undefined && processExists(pid) });
   readProfiles();
   const sessions = existsSync(sessionsDir()) ? readdirSync(sessionsDir()) : [];
-  for (const name of sessions) if (name.endsWith('.json')) readSessionFile(basename(name, '.json'));
+  for (const name of sessions) if (name.endsWith('.json')) readBackgroundSession(basename(name, '.json'));
 }

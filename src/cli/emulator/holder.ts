@@ -3,7 +3,7 @@ import { execFile } from 'node:child_process';
 import { existsSync, readdirSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { emulatorDir, emulatorLog, readAddress } from '../../emulator/address.ts';
+import { addressFile, emulatorDir, emulatorLog, readAddress } from '../../emulator/address.ts';
 import { discard, send } from '../../net/http.ts';
 import { failed, type X1Error } from '../../support/errors.ts';
 import { realPath } from '../../support/files.ts';
@@ -76,7 +76,6 @@ export async function refuseLongWait(waitedMs: number): Promise<void> {
   if (waitedMs > (isAddressDamaged() ? HEALTH_MS : START_OR_STOP_MS)) throw silence(await findLockHolder());
 }
 
-const addressFile = (): string => join(emulatorDir(), 'address.json');
 const isAddressDamaged = (): boolean => existsSync(addressFile()) && !readAddress();
 
 /** Why one that holds the lock cannot be reached. */

@@ -1,5 +1,4 @@
 import { existsSync, lstatSync, readdirSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { checkoutAround } from '../../git/checkout.ts';
 import { tryGit } from '../../git/run.ts';
@@ -7,11 +6,12 @@ import { Glob } from '../../policy/glob.ts';
 import type { Facts, Policy } from '../../policy/rules.ts';
 import { CURRENT, EVERY, type Step } from '../../policy/shell/programs.ts';
 import { isWithin, realPath } from '../../support/files.ts';
+import { expandTilde } from '../../support/home.ts';
 
 /** A hook has to answer soon, so a huge folder counts for the size of this many of its entries. */
 const MAX_ENTRIES = 50_000;
 
-const locate = (folder: string, path: string): string => resolve(folder, path.replace(/^~(?=\/|$)/, homedir()));
+const locate = (folder: string, path: string): string => resolve(folder, expandTilde(path));
 
 /** The step's facts, with those that the file system and the checkout add. */
 export async function factsOf(step: Step, cwd: string, policy: Policy): Promise<Facts> {

@@ -13,7 +13,7 @@ import type { Installation } from '../base-command.ts';
 import { connect, refuseInSession } from '../connect.ts';
 import { say, tell, warn } from '../output.ts';
 import { ProgressLine } from '../progress.ts';
-import { readSessionFile, sessionFilePath, sessionsDir } from './files.ts';
+import { readBackgroundSession, sessionFilePath, sessionsDir } from './files.ts';
 import { agentOfTarget, type SessionTarget } from './plan.ts';
 import type { SessionNews, SessionTask } from './serve.ts';
 
@@ -78,7 +78,7 @@ async function startHere({ cli }: Installation, api: ApiClient, task: SessionTas
 /** A sidecar elsewhere notices by itself. One on this machine is gone by the time this returns. */
 export async function stopSession(installation: Installation, given: string): Promise<Session> {
   const session = await cancelSession(await connect(installation), given);
-  const readLocal = () => unlessDamaged(() => readSessionFile(session.id));
+  const readLocal = () => unlessDamaged(() => readBackgroundSession(session.id));
   const local = readLocal();
   if (local && (await answers(local.url))) sendSignal(local.pid, 'SIGTERM');
   await pollUntil(() => !readLocal(), { timeoutMs: STOP_WAIT_MS });
@@ -101,7 +101,7 @@ export async function joinSession(
 ): Promise<{ set: Record<string, string>; unset: string[] }> {
   const id = await resolveSessionId(await connect(installation), given);
   if (id !== process.env.SESSION_ID) refuseInSession();
-  const local = readSessionFile(id);
+  const local = readBackgroundSession(id);
   if (!local) {
     throw badInput(
       `session ${id} has no sidecar in the background on this machine`,

@@ -12,12 +12,12 @@ export type SessionFile = z.infer<typeof sessionFileSchema>;
 export const sessionsDir = (): string => join(stateDir(), 'sessions');
 export const sessionFilePath = (id: string): string => join(sessionsDir(), `${id}.json`);
 
-export function writeSessionFile(id: string, file: SessionFile): void {
+export function writeBackgroundSession(id: string, file: SessionFile): void {
   writePrivateFile(sessionFilePath(id), JSON.stringify({ version: 1, ...file }));
 }
 
 /** Undefined unless that sidecar is still running. */
-export function readSessionFile(id: string): SessionFile | undefined {
+export function readBackgroundSession(id: string): SessionFile | undefined {
   const fix = `Run \`x1 session cancel ${id}\`, which removes it, and then \`x1 session resume ${id}\`.`;
   const file = readVersioned(sessionFilePath(id), sessionFileSchema, fix);
   return file && isAlive(file.pid) ? file : undefined;

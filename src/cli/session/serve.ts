@@ -6,7 +6,7 @@ import { shutdownSignal } from '../../support/processes.ts';
 import { announceReady, backgroundTask } from '../background.ts';
 import { type Installation, installationAt } from '../base-command.ts';
 import { connect } from '../connect.ts';
-import { sessionFilePath, writeSessionFile } from './files.ts';
+import { sessionFilePath, writeBackgroundSession } from './files.ts';
 import { type LiveSession, openLiveSession } from './live.ts';
 import { planResume, planSession, type SessionTarget } from './plan.ts';
 
@@ -45,7 +45,11 @@ export async function serveSession(installation: Installation): Promise<void> {
       tell: (text) => notes.push(text),
       warn,
     });
-    writeSessionFile(live.state.session_id, { pid: process.pid, url: live.sidecar.url, key: live.sidecar.session.key });
+    writeBackgroundSession(live.state.session_id, {
+      pid: process.pid,
+      url: live.sidecar.url,
+      key: live.sidecar.session.key,
+    });
     process.off('disconnect', abandon);
     return live;
   };

@@ -2,7 +2,7 @@ import type { Context, MiddlewareHandler } from 'hono';
 import { matchedRoutes } from 'hono/route';
 import type { AuditActor, AuditEntry } from '../../api/audit.ts';
 import { limitKeys } from '../../policy/limits.ts';
-import { isRecord } from '../../support/json.ts';
+import { isRecord, parseJson } from '../../support/json.ts';
 import type { SignedIn } from '../auth.ts';
 import type { Emulator } from '../context.ts';
 import { appendAudit } from '../store/audit/append.ts';
@@ -67,12 +67,8 @@ function recordable(value: unknown, depth = 0): unknown {
 }
 
 async function fieldsOf(message: { text(): Promise<string> }): Promise<Fields> {
-  try {
-    const parsed: unknown = JSON.parse((await message.text()).replace(/^\uFEFF/, ''));
-    return isRecord(parsed) ? parsed : {};
-  } catch {
-    return {};
-  }
+  const parsed = parseJson(await message.text().catch(() => ''));
+  return isRecord(parsed) ? parsed : {};
 }
 
 /** The id of what a request made. A field named like its type may be the secret itself, so only its id is read. */

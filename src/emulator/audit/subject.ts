@@ -1,4 +1,5 @@
 import type { Context } from 'hono';
+import { percentDecoded } from '../../support/text.ts';
 import type { SignedIn } from '../auth.ts';
 import type { Hosted } from '../hosted/request.ts';
 import { findHostedRepo, impliedHostedRepo } from '../store/hosted-repos.ts';
@@ -9,14 +10,6 @@ const accessRoute = /^\/api\/(?:workspaces\/[^/]+\/(?=members))?(users|members|a
 
 const textOf = (value: unknown): string | undefined => (typeof value === 'string' ? value : undefined);
 
-function decoded(part: string): string {
-  try {
-    return decodeURIComponent(part);
-  } catch {
-    return part;
-  }
-}
-
 /** Whose access a request changes, and in which hosted repo, by their stored names even where it leaves them out. */
 export async function subjectOf(
   db: Db,
@@ -25,7 +18,7 @@ export async function subjectOf(
 ): Promise<{ user?: string | undefined; repo?: string | undefined }> {
   const [, kind, rest] = accessRoute.exec(c.req.path) ?? [];
   if (!kind) return {};
-  const named = rest && decoded(kind === 'repos' ? rest : (rest.split('/')[0] ?? ''));
+  const named = rest && percentDecoded(kind === 'repos' ? rest : (rest.split('/')[0] ?? ''));
   const userCalled = async (name: string | undefined) =>
     name && ((await findUser(db, name))?.username ?? name.toLowerCase());
   const repoCalled = async (name: string | undefined) => name && ((await findHostedRepo(db, name))?.name ?? name);

@@ -1,9 +1,11 @@
 // A caller's text is only ever compared with what their view holds. Git never gets it.
+
 import type { Context } from 'hono';
 import type { Scope } from '../../api/hosted-schemas.ts';
 import type { Snapshot } from '../../gateway/cache/mirror.ts';
 import { currentSight, isViewRef, type Sight } from '../../gateway/view/view.ts';
 import { revisionRange } from '../../git/store.ts';
+import { isObjectId } from '../../policy/refs.ts';
 import { apiError } from '../api-error.ts';
 import type { Emulator } from '../context.ts';
 import type { HostedRepoRow } from '../store/tables.ts';
@@ -34,7 +36,7 @@ async function reachable({ store, refs }: Snapshot): Promise<string[]> {
 /** The commit that a branch, a tag, an id or the start of one names. A whole id beats a branch named after it. */
 export async function resolveCommit(sight: Sight, text: string): Promise<string> {
   const names = [text === 'HEAD' ? (sight.head ?? '') : text, `refs/heads/${text}`, `refs/tags/${text}`];
-  const ref = /^([0-9a-f]{40}|[0-9a-f]{64})$/i.test(text)
+  const ref = isObjectId(text.toLowerCase())
     ? undefined
     : names.find((name) => isViewRef(name) && sight.refs.has(name));
   let found: string[] = [];

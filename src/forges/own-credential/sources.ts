@@ -6,6 +6,7 @@ import { askHelpers, askpassOf, type HelperAnswer } from '../../git/credential/h
 import { netrcEntryFor, netrcFiles } from '../../git/credential/netrc.ts';
 import { isAuthorization, parseHeader } from '../../net/headers.ts';
 import { canCarryCredential } from '../../support/loopback.ts';
+import { percentDecoded } from '../../support/text.ts';
 import { basicAuthorization, presentedToken } from '../../support/tokens.ts';
 import type { ForgeKind } from '../forge.ts';
 import { chooseGitHubHost, parseGitHubHost } from '../github/api.ts';
@@ -56,7 +57,7 @@ export async function kindOfHost(user: UserGit, url: URL): Promise<ForgeKind> {
 
 /** In the order in which git tries them, and then GitHub's variables and gh, which git does not know. */
 export function credentialSources(user: UserGit, url: URL, extraHeaders: readonly string[] = []): CredentialSource[] {
-  const [name, password] = [decoded(url.username), decoded(url.password)];
+  const [name, password] = [percentDecoded(url.username), percentDecoded(url.password)];
   const withoutPassword = Object.assign(new URL(url), { password: '' });
   const inUrl = "the remote's URL";
   const askpass = askpassOf(user);
@@ -117,12 +118,4 @@ function credentialOf({ username, secret, authtype, expiresAt }: HelperAnswer): 
       : basic(username, secret)),
     expires_at: expiresAt?.toISOString() ?? null,
   };
-}
-
-function decoded(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }

@@ -3,6 +3,7 @@ import { createReadStream, existsSync, readdirSync, renameSync, rmSync, statSync
 import { join } from 'node:path';
 import { type ObjectFormat, Store } from '../../git/store.ts';
 import { readPlainFile, writePrivateFile } from '../../support/files.ts';
+import { sha256 } from '../../support/tokens.ts';
 import { newDraft } from './layout.ts';
 
 const CHUNK_BYTES = 2 ** 20;
@@ -18,8 +19,6 @@ export const packDirOf = (store: Store): string => join(store.objectsDir, 'pack'
 /** Their names, without an extension. */
 export const packsOf = (store: Store): string[] =>
   readdirSync(packDirOf(store)).flatMap((name) => /^(pack-.*)\.idx$/.exec(name)?.[1] ?? []);
-
-export const isObjectId = (text: string): boolean => /^([0-9a-f]{40}|[0-9a-f]{64})$/.test(text);
 
 const baseFile = (store: Store): string => join(store.gitDir, 'x1-base');
 
@@ -44,10 +43,7 @@ export function isOutgrown(store: Store, base: Base): boolean {
 }
 
 /** A record that had lost a line would claim less than its pack holds. */
-const sumOf = ({ pack, tips }: Base): string =>
-  createHash('sha256')
-    .update([pack, ...tips].join())
-    .digest('hex');
+const sumOf = ({ pack, tips }: Base): string => sha256([pack, ...tips].join());
 
 /**
  * Has `write` make a pack in a draft that can read the store, so that a failure leaves nothing behind, and then moves it

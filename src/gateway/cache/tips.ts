@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Store } from '../../git/store.ts';
+import { isObjectId } from '../../policy/refs.ts';
 import { readPlainFile, writePrivateFile } from '../../support/files.ts';
-import { isObjectId } from './packs.ts';
 
 /** Another account may be shown other refs, whose objects need not be fetched again at each change of account. */
 const MOST_EARLIER = 256;

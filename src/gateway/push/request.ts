@@ -1,7 +1,7 @@
 import { FLUSH, type PktLineReader, pktLine } from '../../git/pkt-line.ts';
 import type { Push } from '../../policy/access.ts';
 import { isGatewayOption } from '../../policy/push-options.ts';
-import { isValidRef, type RefUpdate } from '../../policy/refs.ts';
+import { isValidRef, OBJECT_ID, type RefUpdate } from '../../policy/refs.ts';
 import { badInput } from '../../support/errors.ts';
 import { isAcceptedCapability } from './capabilities.ts';
 
@@ -18,9 +18,8 @@ export interface PushHead extends Push {
   shallows: string[];
 }
 
-const objectId = '[0-9a-f]{40}(?:[0-9a-f]{24})?';
-const shallowLine = new RegExp(`^shallow (${objectId})$`);
-const commandLine = new RegExp(`^(${objectId}) (${objectId}) (.+)$`, 's');
+const shallowLine = new RegExp(`^shallow (${OBJECT_ID})$`);
+const commandLine = new RegExp(`^(${OBJECT_ID}) (${OBJECT_ID}) (.+)$`, 's');
 const utf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
 export const emptyPushHead = (): PushHead => ({ updates: [], options: [], capabilities: [], shallows: [] });

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { type ObjectFormat, Store } from '../../git/store.ts';
 import type { PathRules } from '../../policy/paths.ts';
 import { Turns } from '../../support/concurrency.ts';
+import { keepAsNewest } from '../../support/newest.ts';
 import { withScratch } from '../../support/scratch.ts';
 import { type Snapshot, syncMirror } from '../cache/mirror.ts';
 import { cachedStore, tidyPacks } from '../cache/stores.ts';
@@ -80,9 +81,7 @@ export async function currentSight(viewer: Viewer, signal?: AbortSignal): Promis
     const latest = { store, refs, head: real.head, rules, real, graph };
     // Looks can finish out of order, and the older must not replace the newer.
     const other = open.get(key);
-    open.delete(key);
-    open.set(key, other && other.askedAt > askedAt ? other : { files, latest, askedAt });
-    for (const oldest of open.keys()) if (open.size > MOST_OPEN_VIEWS) open.delete(oldest);
+    keepAsNewest(open, key, other && other.askedAt > askedAt ? other : { files, latest, askedAt }, MOST_OPEN_VIEWS);
     return latest;
   });
 }

@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import type { UserGit } from '../../git/ask.ts';
 import type { ConfigEntry } from '../../git/config.ts';
@@ -7,6 +6,7 @@ import { runCredential } from '../../git/credential/helpers.ts';
 import { variableOf } from '../../git/url-match.ts';
 import { parseAttributes } from '../../helper/protocol.ts';
 import { codeOf } from '../../support/errors.ts';
+import { expandTilde } from '../../support/home.ts';
 import type { Named } from '../settings.ts';
 import { filesAt } from '../tls/authorities.ts';
 
@@ -78,7 +78,7 @@ export class HttpOptions {
   }
 
   pathOf({ value }: Named<string>): string {
-    return resolve(this.folder, value.replace(/^~(?=\/|$)/, homedir));
+    return resolve(this.folder, expandTilde(value));
   }
 
   /** Undefined, with a warning, if the agent can write the file or it cannot be read. */

@@ -1,11 +1,12 @@
 // Saved flags on disk. Each folder has a file of its own, which is replaced whole, so two saves need no lock.
-import { createHash } from 'node:crypto';
+
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod/mini';
 import { readVersioned } from '../../../emulator/versioned-file.ts';
 import { failed, messageOf, type X1Error } from '../../../support/errors.ts';
 import { writePrivateFile } from '../../../support/files.ts';
+import { sha256 } from '../../../support/tokens.ts';
 import { savedFlagsDir } from './folder.ts';
 
 /** An empty list of allowed branches would allow them all. */
@@ -25,8 +26,7 @@ export type Saved = z.infer<typeof savedSchema>;
 export type SavedFlags = Saved['flags'];
 export type Entry = Saved | z.infer<typeof worktreeSchema>;
 
-export const fileFor = (folder: string): string =>
-  join(savedFlagsDir(), `${createHash('sha256').update(folder).digest('hex').slice(0, 32)}.json`);
+export const fileFor = (folder: string): string => join(savedFlagsDir(), `${sha256(folder).slice(0, 32)}.json`);
 
 export const unusable = (folder: string, why: string): X1Error =>
   failed(

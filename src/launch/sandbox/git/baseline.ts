@@ -3,6 +3,7 @@ import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { checkoutAt } from '../../../git/checkout.ts';
 import type { ConfigEntry } from '../../../git/config.ts';
 import { isWithin, realPath } from '../../../support/files.ts';
+import { expandTilde } from '../../../support/home.ts';
 import { linksTo } from '../paths.ts';
 import { readConfig, valuesOf } from './config-files.ts';
 import { copyFolder, identityOf, type PrivateFolder, treeAround } from './copies.ts';
@@ -11,7 +12,7 @@ import { type History, readHistory } from './history.ts';
 import { hookFoldersOf, marksIn, withScripts } from './hooks.ts';
 import { configFileOf, isLinked, type PrivateConfig } from './private-config.ts';
 import { survey } from './survey.ts';
-import { expandHome, filesNamedBy, includesOf, linkedFrom, withIncluded } from './user-files.ts';
+import { filesNamedBy, includesOf, linkedFrom, withIncluded } from './user-files.ts';
 
 /** The repositories in the sandbox's reach as they were before it ran. It is saved as JSON. */
 export interface Baseline {
@@ -99,7 +100,7 @@ export async function takeBaseline(place: GitPlace, dir: string) {
     includes: [],
     pointers: {},
     links: {},
-    hooks: valuesOf(user, 'init.templatedir').flatMap((path) => marksIn(realPath(join(expandHome(path), 'hooks')))),
+    hooks: valuesOf(user, 'init.templatedir').flatMap((path) => marksIn(realPath(join(expandTilde(path), 'hooks')))),
     shielded: [],
     madeFolders: [],
     privateConfigs: [],
@@ -173,7 +174,7 @@ export async function takeBaseline(place: GitPlace, dir: string) {
     base.configs[real] = (await readConfig(real)) ?? [];
     frozen.push(real);
   }
-  for (const path of valuesOf(user, 'core.hookspath').map(expandHome).filter(isAbsolute)) shieldHooks(path, 'freeze');
+  for (const path of valuesOf(user, 'core.hookspath').map(expandTilde).filter(isAbsolute)) shieldHooks(path, 'freeze');
   for (const tree of trees) {
     const checkout = checkoutAt(tree);
     const folders = checkout ? [checkout.commonDir, checkout.gitDir] : [];

@@ -1,9 +1,9 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import type { ConfigEntry } from '../../../git/config.ts';
+import { expandTilde } from '../../../support/home.ts';
 import { valuesOf } from './config-files.ts';
 import { entryAt, filesBelow, fingerprint, namesIn, readPlain } from './files.ts';
 import type { SetAside } from './set-aside.ts';
-import { expandHome } from './user-files.ts';
 
 /** The names in githooks(5). */
 const hookName =
@@ -15,7 +15,7 @@ const lfsHook =
 
 /** The folders from which these settings make git run hooks in `tree`. */
 export function hookFoldersOf(tree: string, settings: readonly ConfigEntry[]): string[] {
-  return valuesOf(settings, 'core.hookspath').map((path) => resolve(tree, expandHome(path)));
+  return valuesOf(settings, 'core.hookspath').map((path) => resolve(tree, expandTilde(path)));
 }
 
 /** Husky's hooks, in `_`, run the scripts beside that folder. */

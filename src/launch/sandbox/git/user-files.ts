@@ -4,18 +4,17 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 import type { ConfigEntry } from '../../../git/config.ts';
 import { readUserConfig } from '../../../git/user-config.ts';
 import { realPath } from '../../../support/files.ts';
+import { expandTilde } from '../../../support/home.ts';
 import { readConfig } from './config-files.ts';
 import { filesBelow, linkAt, readPlain } from './files.ts';
 
 const MAX_INCLUDE_DEPTH = 10;
 const namesFile = /^(core\.(excludesfile|attributesfile|hookspath)|commit\.template|init\.templatedir)$/;
 
-export const expandHome = (path: string): string => path.replace(/^~(?=\/|$)/, homedir);
-
 /** The files that a config file includes, under any condition. */
 export function includesOf(file: string, entries: readonly ConfigEntry[]): string[] {
   return entries.flatMap(([key, value]) =>
-    value && /^include(if\..*)?\.path$/s.test(key) ? resolve(dirname(file), expandHome(value)) : [],
+    value && /^include(if\..*)?\.path$/s.test(key) ? resolve(dirname(file), expandTilde(value)) : [],
   );
 }
 
@@ -48,7 +47,7 @@ export async function readUserSettings(known?: readonly ConfigEntry[]): Promise<
 /** The ignore, attributes and template files and the hooks that the settings name, with what their links lead to. */
 export function filesNamedBy(settings: readonly ConfigEntry[]): string[] {
   return settings
-    .flatMap(([key, value]) => (value && namesFile.test(key) ? expandHome(value) : []))
+    .flatMap(([key, value]) => (value && namesFile.test(key) ? expandTilde(value) : []))
     .filter((path) => isAbsolute(path) && existsSync(path))
     .flatMap((path) => [path, ...linkedFrom(path)]);
 }
