@@ -64,7 +64,7 @@ export async function repoRemoval(api: ApiClient, { name }: HostedRepo, purge: b
   return {
     question: `Remove repo ${name}?`,
     losses: [
-      purge && 'its git data, with every branch, tag and note, unless it was added with --path',
+      purge && 'its git data, with every branch, tag and note (a folder given with --path stays)',
       counted(
         'ACL',
         acls.map(({ username }) => username),

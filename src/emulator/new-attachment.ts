@@ -82,6 +82,8 @@ export async function completeAttachment(
           'If it has an owner, write it as OWNER/NAME. To attach it all the same, give --branch.',
         );
       warning = `${name} could not be read on forge ${forge.name}: ${messageOf(error)}`;
+      if (codeOf(error) === 'untrusted_certificate')
+        warning += '. The emulator reads no git config: add the forge again with --replace and --ca-file';
     }
   }
   const attachment = {

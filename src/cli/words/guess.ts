@@ -13,6 +13,20 @@ const relatives: Record<string, readonly string[]> = {
   status: ['show', 'list'],
 };
 
+/** Other tools' words, which by their letters alone would lead to the wrong command or to none. */
+const borrowed: Record<string, readonly string[]> = {
+  claude: ['run'],
+  clean: ['prune'],
+  clear: ['prune', 'remove'],
+  codex: ['run'],
+  gemini: ['run'],
+  kill: ['cancel', 'stop'],
+  log: ['events'],
+  logs: ['events', 'log'],
+  restart: ['stop', 'start'],
+  unset: ['remove'],
+};
+
 const MOST_GUESSES = 3;
 
 export function askIfMeant(guesses: readonly string[]): string {
@@ -23,6 +37,10 @@ export function askIfMeant(guesses: readonly string[]): string {
 export function guessCommands(ids: readonly string[], { id, rest }: NamedLine): string[] {
   const [word = '', ...after] = rest.map((each) => each.toLowerCase());
   if (!id && /^-+(v|h)/.test(word)) return [/^-+v/.test(word) ? '--version' : '--help'];
+  const lent = childrenOf(ids, id).filter(
+    (child) => Object.hasOwn(borrowed, word) && borrowed[word]?.includes(lastWord(child)),
+  );
+  if (lent.length > 0) return lent;
   // `x1 add user key`, then `x1 list agents`.
   const swaps = id ? [] : [2, 1].map((place) => after.toSpliced(place, 0, word).slice(0, place + 1));
   const isWhole = (line: NamedLine): boolean =>

@@ -21,7 +21,7 @@ export async function answerWithHelp(root: string, ids: readonly string[], line:
   if (id && word.startsWith('-')) return print(pages.ofTopic(id));
 
   const guesses = guessCommands(ids, line).map(typed);
-  const hint = `See \`${typed(id)} --help\`.`;
+  const hint = `${command ? `\`${typed(id)}\` takes only flags. ` : ''}See \`${typed(id)} --help\`.`;
   const listing = id && pages.commandsIn(id);
   const advice = listing ? [askIfMeant(guesses), listing].join('\n\n') : `${askIfMeant(guesses)} ${hint}`;
   // The words after it may be values, and secret.

@@ -6,5 +6,4 @@ export async function guide(reader) {
   await reader.must('mkdir home/src; mv app home/src/');
   reader.cwd = reader.dir;
   outsideSession(reader);
-  reader.answers.push([/\[y\/N\] /, 'y\n']);
 }
