@@ -39,7 +39,7 @@ export interface NewRepo {
   name: string;
   description?: string | undefined;
   defaultBranch?: string | undefined;
-  /** A local repository whose branches and tags it starts with. */
+  /** A local repository whose branches, tags and notes it starts with. */
   from?: string | undefined;
   /** Where the bare repository is, on the server. */
   path?: string | undefined;

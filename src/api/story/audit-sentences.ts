@@ -34,6 +34,8 @@ const tellers = new Map<string, (id: string, details: Fields) => Sentence>(
     'emulator.restore': (id) => sentence(words('Restored the backup', led('of ', id))),
     'emulator.reset_key': (id) =>
       sentence(words('Removed the secrets of a lost key, and went on', led('with key ', id))),
+    'emulator.reset_database': () => sentence(words('Began again with an empty database')),
+    'emulator.reset_repos': (id) => sentence(words('Made the lost hosted repos anew, empty', led('in ', id))),
     model_call: (id) => sentence(words('Called', id ? `the model ${id}` : 'a model')),
     budget_violation: (id, { reason }) =>
       sentence(because(words('Went over a budget', led('for ', id)), reason), 'failed'),

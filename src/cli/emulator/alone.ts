@@ -1,13 +1,18 @@
 import { join } from 'node:path';
-import { emulatorDir } from '../../emulator/address.ts';
+import { emulatorDir, readAddress } from '../../emulator/address.ts';
 import { tryLock } from '../../emulator/store/sqlite.ts';
 import { explain, failed } from '../../support/errors.ts';
 import { makePrivateDir } from '../../support/files.ts';
+import { readNote, writeNote } from '../../support/handover.ts';
 import { warn } from '../output.ts';
-import { startEmulatorWith, stopEmulator } from './control.ts';
+import { stopEmulator } from './control.ts';
+import { ensureEmulator } from './ensure.ts';
+import { withoutStrayStorage } from './storage.ts';
 
 /** Does work beside which no emulator may run. One that was running is stopped, and started again. */
 export async function whileStopped<Result>(cli: string, work: () => Promise<Result>): Promise<Result> {
+  const address = readAddress();
+  const wasKept = address?.started_by !== 'demand' || readNote('kept') === address.pid;
   const wasRunning = await stopEmulator();
   const lock = tryLock(join(makePrivateDir(emulatorDir()), 'lock'));
   if (!lock)
@@ -16,7 +21,12 @@ export async function whileStopped<Result>(cli: string, work: () => Promise<Resu
     return await work();
   } finally {
     lock.release();
-    if (wasRunning)
-      await startEmulatorWith(cli, [], undefined).catch((error) => warn(`the emulator is stopped: ${explain(error)}`));
+    if (wasRunning) await restart(cli, wasKept).catch((error) => warn(`the emulator is stopped: ${explain(error)}`));
   }
+}
+
+/** Nobody typed this start, so it uses the storage of the last. */
+async function restart(cli: string, isKept: boolean): Promise<void> {
+  const { pid } = await ensureEmulator(cli, { env: withoutStrayStorage() });
+  if (isKept) writeNote('kept', pid);
 }

@@ -11,9 +11,9 @@ const ANSWER_TIMEOUT_MS = 30_000;
  */
 export async function ensureEmulator(
   cli: string,
-  options: Overrides & { args?: string[] } = {},
+  options: Overrides & { args?: string[]; env?: NodeJS.ProcessEnv } = {},
 ): Promise<LocalEmulator> {
-  const { args, ...overrides } = options;
+  const { args, env = process.env, ...overrides } = options;
   let lockedSince: number | undefined;
   for (const deadline = Date.now() + ANSWER_TIMEOUT_MS; ; ) {
     const running = await findEmulator(overrides);
@@ -28,7 +28,7 @@ export async function ensureEmulator(
     if (isLate) throw failed('the emulator holds its lock but does not answer', `See ${emulatorLog()}`);
     const { launchEmulator } = await import('./launch.ts');
     try {
-      await launchEmulator(cli, { args: args ?? [], env: process.env, startedBy: args ? 'command' : 'demand' });
+      await launchEmulator(cli, { args: args ?? [], env, startedBy: args ? 'command' : 'demand' });
     } catch (error) {
       if (codeOf(error) !== 'already_running') throw error;
       lockedSince ??= Date.now();

@@ -61,7 +61,7 @@ export function storageVariables(flags: EmulatorFlags): Storage {
   if (given?.password || given?.searchParams.has('password')) {
     throw badInput(
       'other users of this machine can read a password in --database',
-      'Put the URL in X1_DATABASE_URL, or the password in PGPASSWORD.',
+      'Give --database the URL without it. Put the whole URL in X1_DATABASE_URL, or the password in PGPASSWORD.',
     );
   }
   const reposDir = flags['repos-dir'] ? undefined : process.env.X1_REPOS_DIR || undefined;

@@ -7,8 +7,8 @@ import { say } from '../../cli/output.ts';
 export default class EmulatorReset extends BaseCommand {
   static override summary = 'Go on without a database, key or repos folder that is lost';
   static override description =
-    'For when there is no backup. `database` begins again with an empty one, and sets the old SQLite file aside. ' +
-    '`key` removes only the credentials that no key opens, and lists them for you to enter again. `repos` makes ' +
+    'For when there is no backup. `database` begins again with an empty one, sets the old SQLite file aside, ' +
+    'and lists the repos to host again. `key` removes only the credentials that no key opens, and lists them for you to enter again. `repos` makes ' +
     'each hosted repo whose folder is gone anew, empty.';
   static override examples = ['x1 emulator reset key', 'x1 emulator reset database --yes'];
   static override args = {

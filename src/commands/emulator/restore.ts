@@ -10,8 +10,8 @@ export default class EmulatorRestore extends BaseCommand {
   static override summary = "Replace the emulator's database and hosted repos with a backup";
   static override description =
     'The emulator may go on serving. It needs the keys that the backup was made with. A restore that fails changes ' +
-    'nothing. A damaged database is set aside, as are the repos that are replaced with it, and the emulator is ' +
-    'restarted.';
+    'nothing. The hosted repos that it replaces or removes are set aside, and so is a SQLite database. If that was ' +
+    'damaged, or credentials are left out, the emulator is restarted.';
   static override examples = ['x1 emulator restore today.backup', 'x1 emulator restore /var/backups/x1/ --force'];
   static override args = {
     path: requiredArg('A backup, or a folder whose newest one is taken'),

@@ -6,7 +6,7 @@ import { nameOfBuild } from '../../support/build.ts';
 export default class EmulatorStatus extends BaseCommand {
   static override summary = 'Show whether the local API server is running';
   static override description =
-    'Also says what is wrong with its database, key or repos folder, in `problem` and `fix`. It reads all of a ' +
+    "Also says what is wrong with its disk, database, key, hosted repos or forges' credentials, in `problem` and `fix`. It reads all of a " +
     'SQLite file, and exits 0 whatever it finds.';
   static override examples = ['x1 emulator status --json'];
   static override flags = { ...jsonFlag };

@@ -14,7 +14,7 @@ export default class RepoAdd extends BaseCommand {
   ];
   static override args = { repo: requiredArg('NAME or OWNER/NAME') };
   static override flags = {
-    from: Flags.string({ summary: "Start with this local repository's branches and tags", helpValue: 'PATH' }),
+    from: Flags.string({ summary: "Start with this local repository's branches, tags and notes", helpValue: 'PATH' }),
     path: Flags.string({
       summary: 'Serve the bare repository at this absolute path on the server, or create one there',
       helpValue: 'PATH',

@@ -5,7 +5,7 @@ import { git, spawnGit } from '../../git/run.ts';
 import { badInput, failed } from '../../support/errors.ts';
 import { makePrivateDir } from '../../support/files.ts';
 import { readPages } from '../store/dump.ts';
-import { gitDirOf } from '../store/hosted-repos.ts';
+import { assertFoldersPresent, gitDirOf } from '../store/hosted-repos.ts';
 import { reposPath, type Storage } from '../store/location.ts';
 import { versionOf } from '../store/migrate.ts';
 import { openStore } from '../store/open.ts';
@@ -33,7 +33,9 @@ export async function createBackup(storage: Storage, target: string): Promise<Ba
       yield { type: 'rows', ...page };
     }
     summary.repos = repos.length;
-    for (const repo of repos) yield* repoEntries(repo, gitDirOf({ reposDir: reposPath(storage) }, repo));
+    const place = { reposDir: reposPath(storage) };
+    assertFoldersPresent(place, repos);
+    for (const repo of repos) yield* repoEntries(repo, gitDirOf(place, repo));
   }
 
   const store = await openStore(storage);
@@ -47,7 +49,6 @@ export async function createBackup(storage: Storage, target: string): Promise<Ba
 }
 
 async function* repoEntries({ id, name }: HostedRepoRow, gitDir: string): AsyncGenerator<Entry> {
-  if (!existsSync(gitDir)) throw failed(`the repo ${name} is not at ${gitDir}`, 'Check --repos-dir.');
   const options = { env: { GIT_DIR: gitDir } };
   const head = await git(['symbolic-ref', 'HEAD'], options);
   yield { type: 'repo', id, head, object_format: await objectFormatAt(gitDir) };

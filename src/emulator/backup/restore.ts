@@ -1,21 +1,28 @@
-import { appendFileSync, existsSync, mkdtempSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import type { Selectable } from 'kysely';
 import { initBare, objectFormatAt } from '../../git/init.ts';
 import { git } from '../../git/run.ts';
+import { ownerMark, removeAbandoned } from '../../support/abandoned.ts';
 import { badInput, failed } from '../../support/errors.ts';
 import { makePrivateDir } from '../../support/files.ts';
 import type { Keyring } from '../keyring.ts';
-import { newAsideFolder } from '../recovery/copies.ts';
-import { dropUnreadableSecrets } from '../recovery/lost-key.ts';
+import { copyDatabaseAside } from '../recovery/copies.ts';
+import { dropUnreadableSecrets, type SecretOwners } from '../recovery/lost-key.ts';
+import { RepoSwap } from '../recovery/repo-swap.ts';
 import { markReposFolder } from '../recovery/repos-folder.ts';
 import { appendAudit } from '../store/audit/append.ts';
 import { signingKeyId } from '../store/bootstrap.ts';
 import { type Page, replaceTables } from '../store/dump.ts';
+import { gitDirOf, labelHostedRepos, listHostedRepos } from '../store/hosted-repos.ts';
 import { reposPath, type Storage } from '../store/location.ts';
 import { LATEST_VERSION, versionOf } from '../store/migrate.ts';
 import { openStore } from '../store/open.ts';
-import type { Db, SecretRow } from '../store/tables.ts';
+import { rekeySecrets } from '../store/secrets.ts';
+import type { Db, Tables } from '../store/tables.ts';
 import { BACKUP_FORMAT, BACKUP_NAME, type BackupSummary, type Entry, readArchive } from './archive.ts';
+
+const STAGE_PREFIX = '.restore-';
 
 interface Staged {
   summary: BackupSummary;
@@ -28,17 +35,27 @@ export interface Restored {
   newSigningKey: boolean;
   /** The credentials that the keyring could not open, and that were left out. */
   lost: string[];
-  reposAside: string | undefined;
+  /** The folders that hold what was replaced. */
+  databaseAside: string | undefined;
+  reposAside: string[];
+}
+
+/** The rows by which a restore is described before it begins. */
+export type Contents = SecretOwners & { [Table in 'secrets' | 'agents' | 'hosted_repos']: Selectable<Tables[Table]>[] };
+
+export interface Survey {
+  file: string;
+  created_at: string;
+  contents: Contents;
 }
 
 /** Reads a backup to its end, or the newest one of a folder, and refuses it unless it is whole and known. */
-export async function surveyBackup(
-  source: string,
-): Promise<{ file: string; created_at: string; secrets: SecretRow[] }> {
-  const found = { file: backupAt(resolve(source)), created_at: '', secrets: [] as SecretRow[] };
+export async function surveyBackup(source: string): Promise<Survey> {
+  const contents = { secrets: [], agents: [], hosted_repos: [], users: [], forges: [], connected_accounts: [] };
+  const rowsOf = new Map<string, unknown[]>(Object.entries(contents));
+  const found = { file: backupAt(resolve(source)), created_at: '', contents };
   for await (const entry of readArchive(found.file)) {
-    if (entry.type === 'rows' && entry.table === 'secrets')
-      found.secrets.push(...(entry.rows as unknown as SecretRow[]));
+    if (entry.type === 'rows') rowsOf.get(entry.table)?.push(...entry.rows);
     if (entry.type !== 'x1-backup') continue;
     if (entry.format > BACKUP_FORMAT || entry.version > LATEST_VERSION)
       throw failed('the backup is from a newer version of x1', 'Nothing was changed. Upgrade x1.');
@@ -47,51 +64,57 @@ export async function surveyBackup(
   return found;
 }
 
+interface RestoreOptions {
+  keyring: Keyring;
+  /** The database that was there could not be read. */
+  isRecovery: boolean;
+  dropsSecrets: boolean;
+  /** Seals every secret with the keyring's first key, since the emulator will not have all the others. */
+  reseals: boolean;
+}
+
 /**
  * Unpacks a surveyed backup. Then one transaction replaces the tables, and the repos move in as it ends.
- * In a recovery nobody could back up the repos that it replaces, so they are set aside.
+ * The repos that it replaces or removes are set aside, and so is a copy of a SQLite database.
  */
-export async function restoreBackup(
-  storage: Storage,
-  file: string,
-  { keyring, isRecovery }: { keyring: Keyring; isRecovery: boolean },
-): Promise<Restored> {
+export async function restoreBackup(storage: Storage, file: string, options: RestoreOptions): Promise<Restored> {
+  const { keyring } = options;
   const reposDir = makePrivateDir(reposPath(storage));
   const store = await openStore(storage, { mayBeEmpty: true });
-  const stage = mkdtempSync(join(reposDir, '.restore-'));
-  const moved: [from: string, to: string][] = [];
-  const move = (from: string, to: string): void => {
-    renameSync(from, to);
-    moved.unshift([from, to]);
-  };
+  removeAbandoned(reposDir, STAGE_PREFIX);
+  const stage = mkdtempSync(join(reposDir, STAGE_PREFIX + ownerMark()));
+  const swap = new RepoSwap(reposDir);
+  let databaseAside: string | undefined;
+  let isCommitted = false;
   try {
     const inUse = (await versionOf(store.db)) > 0;
     const staged = await unpack(file, stage);
     const keyBefore = inUse ? await signingKeyId(store.db) : undefined;
     const workspace = inUse ? await store.db.selectFrom('workspaces').selectAll().executeTakeFirst() : undefined;
     // Where the last version is unknown, the clock is past it.
-    const policyVersion = workspace?.policy_version ?? (isRecovery ? Math.floor(Date.now() / 1000) : 0);
-    let reposAside: string | undefined;
+    const policyVersion = workspace?.policy_version ?? (options.isRecovery ? Math.floor(Date.now() / 1000) : 0);
+    const reposBefore = inUse ? await listHostedRepos(store.db) : [];
+    labelHostedRepos({ reposDir }, reposBefore);
+    if (inUse && !storage.databaseUrl) databaseAside = await copyDatabaseAside(store.db);
     const lost = await store.db.transaction().execute(async (trx) => {
       await restoreTables(trx, staged, policyVersion);
-      const dropped = await dropUnreadableSecrets(trx, keyring);
-      for (const id of staged.repoIds) {
-        const gitDir = join(reposDir, `${id}.git`);
-        if (existsSync(gitDir)) {
-          if (isRecovery) reposAside ??= newAsideFolder(reposDir);
-          move(gitDir, reposAside ? join(reposAside, `${id}.git`) : join(stage, `${id}.replaced`));
-        }
-        move(join(stage, `${id}.git`), gitDir);
-      }
+      const dropped = options.dropsSecrets ? await dropUnreadableSecrets(trx, keyring) : [];
+      if (options.reseals) await rekeySecrets(trx, keyring);
+      labelHostedRepos({ reposDir: stage }, await listHostedRepos(trx));
+      for (const repo of reposBefore)
+        if (!repo.path && !staged.repoIds.includes(repo.id)) swap.setAside(gitDirOf({ reposDir }, repo));
+      for (const id of staged.repoIds) swap.moveIn(join(stage, `${id}.git`));
       if (storage.reposDir) markReposFolder(storage);
       return dropped;
     });
-    moved.length = 0;
-    return { summary: staged.summary, newSigningKey: keyBefore !== (await signingKeyId(store.db)), lost, reposAside };
+    isCommitted = true;
+    const reposAside = swap.finish();
+    const newSigningKey = keyBefore !== (await signingKeyId(store.db));
+    return { summary: staged.summary, newSigningKey, lost, databaseAside, reposAside };
   } finally {
     await store.close();
-    // If this fails, the stage stays, with the repos that were replaced.
-    for (const [from, to] of moved) renameSync(to, from);
+    if (!isCommitted) swap.undo();
+    if (!isCommitted && databaseAside) rmSync(databaseAside, { recursive: true });
     rmSync(stage, { recursive: true, force: true });
   }
 }

@@ -4,7 +4,7 @@ import type { Access } from '../../policy/access.ts';
 import { PathRules } from '../../policy/paths.ts';
 import type { Emulator } from '../context.ts';
 import { appendAudit } from '../store/audit/append.ts';
-import { gitDirOf } from '../store/hosted-repos.ts';
+import { assertFoldersPresent, gitDirOf } from '../store/hosted-repos.ts';
 import type { HostedRepoRow, UserRow } from '../store/tables.ts';
 import type { AclRule } from './acl/acl.ts';
 import { callerAdvice } from './advice.ts';
@@ -47,7 +47,11 @@ export function hostedGrant(
     access,
     rules: new PathRules(access.paths),
     origin: { id: repo.id, gitDir },
-    upstream: localUpstream(gitDir),
+    upstream: (request) =>
+      localUpstream(gitDir)(request).catch((error: unknown) => {
+        assertFoldersPresent(emulator, [repo]);
+        throw error;
+      }),
     ...callerAdvice({ username: user?.username ?? 'USER', repo: repo.name, acl }, bounds),
     record,
   };

@@ -59,6 +59,19 @@ export function newAsideFolder(parent = emulatorDir()): string {
   return mkdtempSync(join(makePrivateDir(join(parent, 'set-aside')), `${now().slice(0, 19).replaceAll(':', '-')}-`));
 }
 
+/** For a sound database that is about to be changed in place. Gives the folder of the copy. */
+export async function copyDatabaseAside(db: Db): Promise<string> {
+  const aside = newAsideFolder();
+  await copyDatabase(db, join(aside, basename(sqliteFile()))).catch((error: unknown) => {
+    rmdirSync(aside);
+    throw failed(
+      `cannot keep a copy of ${sqliteFile()}: ${messageOf(error)}`,
+      'Nothing was changed. Make room for the copy, and try again.',
+    );
+  });
+  return aside;
+}
+
 /** Moves the database out of the way of `replace`, and back if that fails. Gives its folder, unless there was no file. */
 export async function withDatabaseAside<Result>(
   replace: () => Promise<Result>,

@@ -1,12 +1,15 @@
 import { existsSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
+import { explain } from '../../support/errors.ts';
 import { makePrivateDir } from '../../support/files.ts';
 import { shellQuote } from '../../support/text.ts';
+import { labelHostedRepos, listHostedRepos } from '../store/hosted-repos.ts';
 import { lastStartFile, lastStartIfSound, usedDatabase } from '../store/last-start.ts';
 import { describeDatabase, isSameFolder, reposPath, type Storage, sqliteFile } from '../store/location.ts';
 import { LATEST_VERSION, migrate, versionOf } from '../store/migrate.ts';
 import type { Db } from '../store/tables.ts';
 import { copyBeforeMigration, newAsideFolder } from './copies.ts';
+import { unfinishedRestore } from './repo-swap.ts';
 import { assertReposPresent, lacksRepos, markReposFolder } from './repos-folder.ts';
 
 type Tell = (note: string) => void;
@@ -29,6 +32,9 @@ export async function prepareStorage(db: Db, storage: Storage, tell: Tell): Prom
   else if (lacks) tell(`${reposPath(storage)} has none of the hosted repos. Check --repos-dir.`);
   makePrivateDir(reposPath(storage));
   if (storage.reposDir || lacks) markReposFolder(storage);
+  labelHostedRepos({ reposDir: reposPath(storage) }, await listHostedRepos(db));
+  const unfinished = unfinishedRestore(reposPath(storage));
+  if (unfinished) tell(explain(unfinished));
   if (!last && existsSync(lastStartFile())) renameSync(lastStartFile(), join(newAsideFolder(), 'storage.json'));
 }
 

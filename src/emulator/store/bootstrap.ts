@@ -15,43 +15,42 @@ export const sealedSigningKey = async (db: Db): Promise<SecretRow | undefined> =
 export const signingKeyId = async (db: Db): Promise<string | undefined> =>
   (await activeSecret(db, signingKeyAddress))?.id;
 
-/** On the first start, creates the workspace, its owner, the hosted forge and the key that signs tokens. */
+/** Makes it, with its owner and the hosted forge, if there is none. Needs no key. Call it in a transaction. */
+export async function ensureWorkspace(db: Db): Promise<WorkspaceRow> {
+  const existing = await db.selectFrom('workspaces').selectAll().executeTakeFirst();
+  if (existing) return existing;
+  const created_at = now();
+  const workspace = { id: randomUUID(), slug: 'local', name: 'Local', created_at };
+  await db.insertInto('workspaces').values(workspace).execute();
+  await db
+    .insertInto('users')
+    .values({ id: randomUUID(), username: 'owner', email: 'owner@x1.local', name: 'Owner', role: 'owner', created_at })
+    .execute();
+  await db.insertInto('forges').values({ name: HOSTED, kind: HOSTED, url: '', created_at }).execute();
+  return workspace;
+}
+
+/** On the first start, creates the workspace and the key that signs tokens. */
 export function bootstrap(
   db: Db,
   keyring: Keyring,
 ): Promise<{ workspace: WorkspaceRow; ownerId: string; signingKey: Buffer }> {
   return db.transaction().execute(async (trx) => {
-    let workspace: WorkspaceRow | undefined = await trx.selectFrom('workspaces').selectAll().executeTakeFirst();
-    if (!workspace) {
-      const created_at = now();
-      workspace = { id: randomUUID(), slug: 'local', name: 'Local', created_at };
-      await trx.insertInto('workspaces').values(workspace).execute();
-      await trx
-        .insertInto('users')
-        .values({
-          id: randomUUID(),
-          username: 'owner',
-          email: 'owner@x1.local',
-          name: 'Owner',
-          role: 'owner',
-          created_at,
-        })
-        .execute();
-      await trx.insertInto('forges').values({ name: HOSTED, kind: HOSTED, url: '', created_at }).execute();
-      await writeSecret(trx, keyring, signingKeyAddress, randomBytes(32).toString('base64'));
-    }
+    const workspace = await ensureWorkspace(trx);
     const owner = await trx
       .selectFrom('users')
       .select('id')
       .where('role', '=', 'owner')
       .orderBy('created_at')
       .executeTakeFirstOrThrow();
-    return { workspace, ownerId: owner.id, signingKey: await readSigningKey(trx, keyring) };
+    return { workspace, ownerId: owner.id, signingKey: await ensureSigningKey(trx, keyring) };
   });
 }
 
-async function readSigningKey(db: Db, keyring: Keyring): Promise<Buffer> {
-  const signingKey = await readSecret(db, keyring, signingKeyAddress);
-  if (!signingKey) throw new Error('the database has no signing key');
-  return Buffer.from(signingKey, 'base64');
+async function ensureSigningKey(db: Db, keyring: Keyring): Promise<Buffer> {
+  const stored = await readSecret(db, keyring, signingKeyAddress);
+  if (stored) return Buffer.from(stored, 'base64');
+  const signingKey = randomBytes(32);
+  await writeSecret(db, keyring, signingKeyAddress, signingKey.toString('base64'));
+  return signingKey;
 }

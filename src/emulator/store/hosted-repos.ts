@@ -7,14 +7,33 @@ import { initBare } from '../../git/init.ts';
 import { removeQuarantines } from '../../git/quarantine.ts';
 import { git, tryGit } from '../../git/run.ts';
 import type { ObjectFormat } from '../../git/store.ts';
-import { badInput } from '../../support/errors.ts';
+import { badInput, X1Error } from '../../support/errors.ts';
 import { apiError } from '../api-error.ts';
 import type { Emulator } from '../context.ts';
 import { commitChange } from './change.ts';
+import { labelRepo } from './repo-labels.ts';
 import { type Db, type HostedRepoRow, now } from './tables.ts';
 
 export const gitDirOf = (emulator: Pick<Emulator, 'reposDir'>, repo: Pick<HostedRepoRow, 'id' | 'path'>): string =>
   repo.path ?? join(emulator.reposDir, `${repo.id}.git`);
+
+/** A folder that an admin named keeps its own description. */
+export function labelHostedRepos(place: Pick<Emulator, 'reposDir'>, repos: readonly HostedRepoRow[]): void {
+  for (const repo of repos) if (!repo.path) labelRepo(gitDirOf(place, repo), repo.name);
+}
+
+/** Throws for the first of them whose folder is gone. */
+export function assertFoldersPresent(place: Pick<Emulator, 'reposDir'>, repos: readonly HostedRepoRow[]): void {
+  const [repo, ...others] = repos.filter((each) => !existsSync(gitDirOf(place, each)));
+  if (!repo) return;
+  const more = others.length > 0 ? `, and ${others.length} more ${others.length > 1 ? 'are' : 'is'} missing too` : '';
+  const fix = repo.path
+    ? `Put it back, or stop hosting it: x1 repo remove ${repo.name}`
+    : 'If the repos are in another folder: x1 emulator stop, then x1 emulator start --repos-dir DIR\n' +
+      'If it is lost: x1 emulator restore BACKUP --force, or with no backup: x1 emulator reset repos';
+  const message = `the hosted repo ${repo.name} is not at ${gitDirOf(place, repo)}${more}`;
+  throw new X1Error('failed', message, { code: 'repo_folder_missing', status: 500, fix });
+}
 
 export function presentRepo(
   emulator: Emulator,
@@ -61,6 +80,7 @@ export async function createHostedRepo(
   const repo = { id, ...fields, default_branch, name_key: fields.name.toLowerCase(), created_at: now() };
   try {
     if (isNew) await initBare(gitDir, format, branch);
+    labelHostedRepos(emulator, [repo]);
     await commitChange(async () => {
       const insert = emulator.db.insertInto('hosted_repos').values(repo);
       const inserted = insert.onConflict((conflict) => conflict.doNothing()).returning('id');
@@ -94,7 +114,9 @@ async function branchOfBare(gitDir: string, branch: string | undefined): Promise
 /** Without `purge` the git data stays on disk, as it always does at a path that an admin gave. */
 export async function deleteHostedRepo(emulator: Emulator, repo: HostedRepoRow, purge: boolean): Promise<void> {
   await commitChange(() => emulator.db.deleteFrom('hosted_repos').where('id', '=', repo.id).execute());
-  if (purge && repo.path === null) await rm(gitDirOf(emulator, repo), { recursive: true, force: true });
+  if (repo.path !== null) return;
+  if (purge) await rm(gitDirOf(emulator, repo), { recursive: true, force: true });
+  else labelRepo(gitDirOf(emulator, repo), repo.name, { removed: true });
 }
 
 /** Only for a process that has the repos to itself, before it serves. One at an admin's path may have other writers. */

@@ -13,7 +13,9 @@ export const LABEL_FILE = 'x1-repo';
 /** In a view, where branches stood when clones were made. The forge cannot tell that again. */
 export const PAST_TIPS_FILE = 'x1-past-tips';
 
-export const cacheDir = (): string => makePrivateDir(join(stateDir(), 'cache', CACHE_VERSION));
+/** For tidying, which must not bring back a state folder that was deleted. */
+export const cachePath = (): string => join(stateDir(), 'cache', CACHE_VERSION);
+export const cacheDir = (): string => makePrivateDir(cachePath());
 
 /** What processes tell each other of the stores lies beside them, since it must outlast a store's removal. */
 export const marksDir = (kind: 'leases' | 'locks'): string =>

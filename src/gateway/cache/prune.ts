@@ -3,7 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import { removeAbandoned } from '../../support/abandoned.ts';
 import { makePrivateDir, readPlainFile } from '../../support/files.ts';
 import { MEBIBYTE, mebibytesFrom } from '../push/size.ts';
-import { cacheDir, DRAFT_PREFIX, keptTipsOf, LABEL_FILE, newDraft, PAST_TIPS_FILE, type StoreKind } from './layout.ts';
+import { cachePath, DRAFT_PREFIX, keptTipsOf, LABEL_FILE, newDraft, PAST_TIPS_FILE, type StoreKind } from './layout.ts';
 import { ageOf, isLeased, releaseLeases, unlessLeased } from './leases.ts';
 
 const USUAL_MEBIBYTES = 10_240;
@@ -23,9 +23,9 @@ export interface CacheEntry {
 export const cacheLimit = (): number => mebibytesFrom('X1_MAX_CACHE_MIB', USUAL_MEBIBYTES) * MEBIBYTE;
 
 const storeDirs = (): string[] =>
-  readdirSync(cacheDir())
+  (existsSync(cachePath()) ? readdirSync(cachePath()) : [])
     .filter((name) => /^(mirror|view)-/.test(name))
-    .map((name) => join(cacheDir(), name));
+    .map((name) => join(cachePath(), name));
 
 function sizeOf(path: string): number {
   try {
@@ -107,7 +107,7 @@ export function leaveCache(): void {
 
 /** Removes the stores that nobody has used for two weeks, and what killed processes left in the others. */
 export function pruneCache(): void {
-  removeAbandoned(cacheDir(), DRAFT_PREFIX);
+  if (existsSync(cachePath())) removeAbandoned(cachePath(), DRAFT_PREFIX);
   for (const gitDir of storeDirs()) {
     try {
       // No lease lasts that long.

@@ -70,7 +70,7 @@ test.skipIf(process.platform !== 'linux' || lacks('script'))('on a terminal, res
   await world.must('x1 emulator backup b; x1 agent add later');
   const answer = (input) =>
     world.start('script', ['-qec', 'x1 emulator restore b --force', '/dev/null'], { input }).done;
-  expect(await answer('n\n')).toMatchObject({ code: 1, stdout: expect.stringContaining('2 agents') });
+  expect(await answer('n\n')).toMatchObject({ code: 1, stdout: expect.stringContaining('1 agent: later') });
   expect(await agents(world)).toEqual(['kept', 'later']);
   expect(await answer('y\n')).toMatchObject({ code: 0 });
   expect(await agents(world)).toEqual(['kept']);
