@@ -9,7 +9,7 @@ import { signed } from '../support/text.ts';
 import { type Grant, inspectsPushes, refusal } from './grant.ts';
 import { withAcceptedCapabilities } from './push/capabilities.ts';
 import { anticipateDefault } from './push/default-branch.ts';
-import { servePush } from './push/serve.ts';
+import { type PushExchange, servePush } from './push/serve.ts';
 import { anticipatePush } from './push/sight.ts';
 import type { GitRoute } from './route.ts';
 import { pushAdvertiser } from './upstream/advertisement.ts';
@@ -28,23 +28,28 @@ const forwardedRequestHeaders = [
 ];
 const forwardedResponseHeaders = ['content-type', 'content-encoding'];
 
+interface OfSession extends Pick<PushExchange, 'onUnrecorded'> {
+  /** Where the repo is on a forge. */
+  fetches?: Fetches;
+}
+
 /**
  * Judges one smart HTTP request of an authenticated caller, and streams it if it is allowed.
- * Throws, with nothing sent, when it cannot be served: pass the error to `sendGitFailure`. `fetches` are the
- * session's, where the repo is on a forge.
+ * Throws, with nothing sent, when it cannot be served: pass the error to `sendGitFailure`.
  */
 export async function serveGit(
   request: IncomingMessage,
   response: ServerResponse,
   route: GitRoute,
   lookUp: () => Promise<Grant>,
-  fetches?: Fetches,
+  { fetches, onUnrecorded }: OfSession = {},
 ): Promise<void> {
   const signal = hangUpSignal(response);
   const headers = pick(request.headers, forwardedRequestHeaders);
   if (headers['accept-encoding']) headers['accept-encoding'] = readableEncodings(headers['accept-encoding']);
   const { service, advertise } = route;
-  if (service === 'git-receive-pack' && !advertise) return servePush({ request, response, headers, signal }, lookUp);
+  if (service === 'git-receive-pack' && !advertise)
+    return servePush({ request, response, headers, signal, onUnrecorded }, lookUp);
 
   const grant = await lookUp();
   if (!grant.access.read) throw denied(`you may not read ${grant.repo}`);

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { BACKGROUND_HEADER } from '../gateway/session/failures.ts';
 import { refreshRemoteRefs } from '../git/refresh.ts';
 import type { Sidecar } from '../sidecar/server.ts';
 import { cloneUrl } from '../sidecar/session.ts';
@@ -19,7 +20,7 @@ export async function refreshPeriodically(
         await refreshRemoteRefs(checkout, {
           name: remoteName,
           url: cloneUrl(repo),
-          config: gatewayAccess(sidecar, repo),
+          config: [...gatewayAccess(sidecar, repo), [`http.${sidecar.url}/.extraHeader`, `${BACKGROUND_HEADER}: 1`]],
           signal: AbortSignal.any([signal, AbortSignal.timeout(REFRESH_TIMEOUT_MS)]),
         });
       } catch {

@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { SessionRepo } from '../api/schemas.ts';
 import { discardIfDamaged, holdsTips } from '../gateway/cache/damage.ts';
 import { type Grant, inspectsPushes } from '../gateway/grant.ts';
+import { BACKGROUND_HEADER } from '../gateway/session/failures.ts';
 import { hasAnyView } from '../gateway/view/issued.ts';
 import { currentSight } from '../gateway/view/view.ts';
 import { accessOf } from '../policy/access.ts';
@@ -69,7 +70,8 @@ async function prepare(grant: Grant, signal: AbortSignal): Promise<void> {
 /** The mirror of a relayed repo is at the emulator, which updates it when it is asked for the refs of a push. */
 async function openPush({ url, session }: Sidecar, repo: SessionRepo, signal: AbortSignal): Promise<void> {
   const address = `${gatewayUrl(url, cloneUrl(repo))}/info/refs?service=git-receive-pack`;
-  const request = get(address, { headers: { authorization: `Bearer ${session.key}` }, agent: false, signal });
+  const headers = { authorization: `Bearer ${session.key}`, [BACKGROUND_HEADER]: '1' };
+  const request = get(address, { headers, agent: false, signal });
   const [response] = (await once(request, 'response')) as [IncomingMessage];
   request.on('error', () => {});
   await response.toArray();

@@ -5,6 +5,7 @@ import type { HeldUploads } from '../gateway/lfs/held-uploads.ts';
 import { isLfsWrite, type LfsRoute, readLfsRequest } from '../gateway/lfs/request.ts';
 import { askForLfsCredential, sendLfsFailure } from '../gateway/lfs/serve.ts';
 import type { GitRoute } from '../gateway/route.ts';
+import type { GitFailures } from '../gateway/session/failures.ts';
 import { ForgeRouter } from '../gateway/session/router.ts';
 import { hostOf, isOnHost, originOf, parseRemote, type Remote, withoutUser } from '../git/remote.ts';
 import { cleanRepoName } from '../policy/repo-name.ts';
@@ -17,6 +18,7 @@ import { relayedRepo, relayStream } from './relay.ts';
 import type { Session } from './session.ts';
 
 const NEEDS_KEY = 'the gateway needs the key of its session';
+const NO_REPO_THERE = 'this session has no repo on that host';
 
 /** Finds the repo that a request to the gateway means, and serves it under the session's grant. */
 export class GitRouter {
@@ -34,6 +36,10 @@ export class GitRouter {
     return this.forges.heldUploads;
   }
 
+  get failures(): GitFailures {
+    return this.forges.failures;
+  }
+
   async withGrant(repoUrl: string, use: (grant: Grant) => Promise<void>): Promise<void> {
     const remote = parseRemote(repoUrl);
     if (remote) await this.forges.withGrant(remote, use);
@@ -46,8 +52,7 @@ export class GitRouter {
 
   /** Tells the session's remote helper how to reach an HTTP(S) remote: a word, `=`, and what goes with it. */
   async routeOf(given: string, sidecarUrl: string): Promise<string> {
-    const atGateway = gatewayUrl(sidecarUrl, withoutUser(given));
-    const { remote } = await this.remoteOf(atGateway.slice(sidecarUrl.length));
+    const { atGateway, remote } = await this.helpersRemote(given, sidecarUrl);
     const rewritten = atGateway === withoutUser(given);
     if (this.session.mode === 'token' && !rewritten) return this.covers(remote) ? 'token=' : 'direct=';
     if (this.covers(remote)) return `gateway=${atGateway}`;
@@ -57,12 +62,20 @@ export class GitRouter {
     return refusal ? `fetch=${signed(explain(refusal))}` : 'direct=';
   }
 
+  /** The helper stops a push on a `fetch` route by itself, and then says so. */
+  async noteStoppedPush(given: string, sidecarUrl: string): Promise<void> {
+    const { remote } = await this.helpersRemote(given, sidecarUrl);
+    if (!this.covers(remote)) await this.noteRefusedPush(remote);
+  }
+
   async serve(request: IncomingMessage, response: ServerResponse, route: GitRoute): Promise<void> {
     try {
       const { address, remote } = await this.remoteOf(route.repoPath);
       if (!this.covers(remote)) {
         const rest = route.advertise ? `/info/refs?service=${route.service}` : `/${route.service}`;
-        return sendElsewhere(response, address, remote, rest, route.service === 'git-receive-pack');
+        const writes = route.service === 'git-receive-pack';
+        if (writes && this.hasKey(request)) await this.noteRefusedPush(remote);
+        return sendElsewhere(response, address, remote, rest, writes);
       }
       if (!this.hasKey(request)) return askForCredential(response, NEEDS_KEY);
       const relayed = relayedRepo(this.session, remote);
@@ -96,6 +109,16 @@ export class GitRouter {
     }
   }
 
+  private async noteRefusedPush(remote: Remote): Promise<void> {
+    const repo = `${hostOf(remote)}/${cleanRepoName(remote.path) ?? remote.path}`;
+    if (pushRefusal(remote)) await this.failures.note({ repo, action: 'push' }, denied(NO_REPO_THERE));
+  }
+
+  private async helpersRemote(given: string, sidecarUrl: string): Promise<{ atGateway: string; remote: Remote }> {
+    const atGateway = gatewayUrl(sidecarUrl, withoutUser(given));
+    return { atGateway, remote: (await this.remoteOf(atGateway.slice(sidecarUrl.length))).remote };
+  }
+
   private async remoteOf(repoPath: string): Promise<{ address: string; remote: Remote }> {
     const address = originalUrl(repoPath);
     const written = address === undefined ? undefined : parseRemote(address);
@@ -123,7 +146,7 @@ function aliasKey(remote: Remote): string {
 function pushRefusal(remote: Remote): X1Error | undefined {
   if (isLoopback(remote.hostname)) return undefined;
   return denied(
-    `push to ${hostOf(remote)} refused: this session has no repo on that host`,
+    `push to ${hostOf(remote)} refused: ${NO_REPO_THERE}`,
     'To allow it, an operator runs `x1 forge add`, then `x1 attachment add --allow-push`.',
   );
 }

@@ -74,9 +74,12 @@ export async function startSidecar(
     process.platform === 'win32' ? undefined : join(dir, 'socket');
   const folder = await makeSessionFolder(async (dir) => {
     const path = socketIn(dir);
-    const routeOf = (address: string): Promise<string> => gitRouter().routeOf(address, listener.url);
     if (!path) return undefined;
-    const credentials = await serveCredentialSocket(path, desk, routeOf, async () => session.refreshAuthor?.());
+    const credentials = await serveCredentialSocket(path, desk, {
+      routeOf: (address) => gitRouter().routeOf(address, listener.url),
+      noteStoppedPush: (address) => gitRouter().noteStoppedPush(address, listener.url),
+      refreshAuthor: async () => session.refreshAuthor?.(),
+    });
     const api = await serveApiSocket(session, apiSocketIn(dir)).catch((error: unknown) => {
       credentials.close();
       throw error;
@@ -103,6 +106,7 @@ export async function startSidecar(
       folder.served?.api.close();
       await listener.close(DRAIN_MS);
       folder.served?.api.closeAllConnections();
+      await router?.failures.flush();
       router?.heldUploads.close();
       salvage?.(folder.dir);
       folder.remove();

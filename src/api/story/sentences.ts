@@ -44,6 +44,14 @@ function refusal(fields: Fields): Sentence {
   return sentence(because(`Refused to ${what}`, why), 'refused');
 }
 
+function gitFailure({ repo, action, refused, background, error }: Fields): Sentence {
+  const what = action === 'push' ? words('push', led('to ', repo)) : words('fetch', repo);
+  if (refused === true) return sentence(because(`Refused to ${what}`, error), 'refused');
+  if (background !== true) return sentence(because(`Failed to ${what}`, error), 'failed');
+  const work = action === 'push' ? `get ready for a ${what}` : what;
+  return sentence(because(`Failed to ${work} in the background`, error), 'doubt');
+}
+
 function apiRefusal({ method, host, path, reason }: Fields): Sentence {
   // The reason names what was asked, and for GraphQL it does so better than the path.
   const [what = '', ...why] = textOf(reason).split(' is refused: ');
@@ -140,6 +148,9 @@ const tellers = new Map<string, (fields: Fields) => Sentence>(
     },
     'git.push_result': pushResult,
     'git.refused': refusal,
+    'git.failed': gitFailure,
+    'git.failures_omitted': ({ after }) =>
+      sentence(words('Failed fetches and pushes are not recorded after the first', after, 'that differ'), 'doubt'),
     'git.api_refused': apiRefusal,
     'git.warning': gist('Warning', 'doubt'),
     'git.credential': ({ repo, read_only }) =>

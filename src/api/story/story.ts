@@ -79,8 +79,8 @@ export type StoryApproval = Pick<Approval, 'id' | 'status' | 'decided_by' | 'com
 class Tally {
   private readonly seen = new Map<string, Repeated>();
 
-  add(type: string, text: string): void {
-    this.seen.set(text, { type, text, count: (this.seen.get(text)?.count ?? 0) + 1 });
+  add(type: string, text: string, times = 1): void {
+    this.seen.set(text, { type, text, count: (this.seen.get(text)?.count ?? 0) + times });
   }
 
   get all(): Repeated[] {
@@ -170,7 +170,7 @@ export function storyOf(events: readonly StoryEvent[], approvals: readonly Story
       const port = typeof fields.port === 'number' ? fields.port : null;
       hosts.set(text, { host: textOf(fields.host), port, text });
     } else if ((tone === 'refused' || tone === 'failed' || tone === 'doubt') && type !== 'session.failed') {
-      tallies[tone].add(type, text);
+      tallies[tone].add(type, text, type === 'git.failed' && typeof fields.times === 'number' ? fields.times : 1);
     }
   }
   for (const push of openPushes)

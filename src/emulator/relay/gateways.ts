@@ -46,11 +46,12 @@ export function gatewayOf(emulator: Emulator, row: SessionRow): Promise<SessionG
   return gateway;
 }
 
-/** Deletes the LFS content that still waits for a push of the session. */
+/** Records the failures that were only counted, and deletes the LFS content that still waits for a push of the session. */
 export async function closeGateway(emulator: Emulator, sessionId: string): Promise<void> {
   const kept = keptBy.get(emulator)?.get(sessionId);
   keptBy.get(emulator)?.delete(sessionId);
   clearTimeout(kept?.timer);
+  await kept?.gateway.then(({ router }) => router.failures.flush()).catch(() => {});
   // What cannot be removed now is swept after this process.
   await kept?.gateway.then(({ router }) => router.heldUploads.close()).catch(() => {});
 }

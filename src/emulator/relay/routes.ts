@@ -89,7 +89,9 @@ export function relayRoutes(emulator: Emulator): Hono<FromSidecar> {
 function serveRelayedGit(emulator: Emulator, relayed: Relayed, route: GitRoute): Promise<void> {
   const { gateway, request, response, target, forge, remote } = relayed;
   return forge.kind === HOSTED
-    ? serveGit(request, response, route, () => sessionHostedGrant(emulator, gateway, target.repo))
+    ? gateway.router.failures.watch({ request, response, route }, target.repo, (onUnrecorded) =>
+        serveGit(request, response, route, () => sessionHostedGrant(emulator, gateway, target.repo), { onUnrecorded }),
+      )
     : gateway.router.serveGit(request, response, route, remote);
 }
 

@@ -21,6 +21,8 @@ export interface PushExchange {
   response: ServerResponse;
   headers: Record<string, string>;
   signal: AbortSignal;
+  /** Hears why a push ended with nothing on record. */
+  onUnrecorded?: ((error: unknown) => Promise<void>) | undefined;
 }
 
 type IncomingPush = Pick<Forwarding, 'head' | 'pack' | 'headers' | 'signal'>;
@@ -32,7 +34,7 @@ interface Plan {
 
 /** Where ref names settle the verdict, the pack streams on untouched. Otherwise it is held and looked into. */
 export async function servePush(
-  { request, response, headers, signal }: PushExchange,
+  { request, response, headers, signal, onUnrecorded }: PushExchange,
   lookUpGrant: LookUp,
 ): Promise<void> {
   const gzipped = request.headers['content-encoding']?.endsWith('gzip');
@@ -40,13 +42,17 @@ export async function servePush(
   const head = emptyPushHead();
   const reply = new PushReply(response, head);
   let redact = (text: string): string => text;
+  let isOnRecord = false;
   try {
     await readPushHead(reader, head);
     // Before a large push, git tries its credential with an empty one.
     if (head.updates.length === 0) return reply.reject(() => '');
     if (!reply.wantsReport) throw failed('a push must ask for report-status, or its outcome could not be recorded');
 
-    const lookUp: LookUp = async (options) => recordingOptions(await lookUpGrant(options), head.options);
+    const lookUp: LookUp = async (options) =>
+      whenRecorded(recordingOptions(await lookUpGrant(options), head.options), () => {
+        isOnRecord = true;
+      });
     const push = { head, pack: () => withinPushLimit(reader.rest()), headers, signal };
     let grant = await lookUp({ presume: true });
     let plan = await planPresumed(grant, push);
@@ -58,6 +64,7 @@ export async function servePush(
       plan = planOf(grant, push, await judge(grant, head));
     }
     const { forwarding, streams } = plan;
+    if (forwarding.isRecorded) isOnRecord = true;
     const { report } = streams ? await forwardPush(forwarding, reply) : await serveHeldPush(forwarding, reply, lookUp);
     if (grant.notice) reply.say(grant.notice);
     reply.finish(report);
@@ -65,6 +72,7 @@ export async function servePush(
   } catch (error) {
     // Git reads no answer until it has sent its whole pack.
     for await (const _ of reader.rest());
+    if (!isOnRecord) await onUnrecorded?.(error);
     if (head.capabilities.length === 0) return sendText(response, 403, `${signed(explain(error))}\n`);
     reply.say(redact(explain(error)));
     reply.reject((ref) => redact(error instanceof PushRefused ? error.reasonFor(ref) : messageOf(error)));
@@ -95,6 +103,25 @@ async function planPresumed(grant: Grant, push: IncomingPush): Promise<Plan | un
   const { forwarding, streams } = planOf(grant, push, verdictOnPush({ ...grant, push: head }));
   const isRecorded = streams && (await recordPush(forwarding, recordIfCurrent));
   return isRecorded ? { forwarding: { ...forwarding, isRecorded }, streams } : undefined;
+}
+
+/** Calls `tell` once the push is on record: as sent, as refused, or as a request for approval. */
+function whenRecorded(grant: Grant, tell: () => void): Grant {
+  const { record, awaitApproval } = grant;
+  return {
+    ...grant,
+    async record(event) {
+      await record(event);
+      if (event.type === 'git.push' || event.type === 'git.refused') tell();
+    },
+    ...(awaitApproval && {
+      awaitApproval: (request, waiter) =>
+        awaitApproval(request, waiter).catch((error: unknown) => {
+          tell();
+          throw error;
+        }),
+    }),
+  };
 }
 
 /** Puts the options on the record of the push, or of its refusal, whichever step makes that. */

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { SessionState } from '../../api/schemas.ts';
 import { hostOf, type Remote } from '../../git/remote.ts';
 import { viewKeyOf } from '../../policy/limits.ts';
-import { sameRepo } from '../../policy/repo-name.ts';
+import { cleanRepoName, sameRepo } from '../../policy/repo-name.ts';
 import { denied } from '../../support/errors.ts';
 import { serveGit } from '../gateway.ts';
 import type { Grant, LookUp } from '../grant.ts';
@@ -13,6 +13,7 @@ import type { GitRoute } from '../route.ts';
 import { Fetches } from '../upstream/fetches.ts';
 import { RepoMoved } from '../upstream/forge.ts';
 import type { Upstream } from '../upstream/upstream.ts';
+import { GitFailures } from './failures.ts';
 import { grantFor, type Location } from './grant.ts';
 import { limitsLeftBehind, locationAfter, MAX_REDIRECTS, refuseOtherName } from './other-names.ts';
 import { onForges, repoNamed } from './repo-index.ts';
@@ -29,14 +30,20 @@ export class ForgeRouter {
   private readonly tickets = new LfsTickets();
   /** To be closed when the session ends. */
   readonly heldUploads = new HeldUploads();
+  /** To be flushed when the session ends. */
+  readonly failures: GitFailures;
 
   constructor(session: GatewaySession) {
     this.session = session;
+    this.failures = new GitFailures(session);
   }
 
   serveGit(request: IncomingMessage, response: ServerResponse, route: GitRoute, remote: Remote): Promise<void> {
-    return this.serveCovered('git', remote, route.advertise, (lookUp) =>
-      serveGit(request, response, route, lookUp, this.fetches),
+    const name = attachedRepo(this.session.lastKnown, remote)?.repo_full_name ?? cleanRepoName(remote.path);
+    return this.failures.watch({ request, response, route }, name ?? remote.path, (onUnrecorded) =>
+      this.serveCovered('git', remote, route.advertise, (lookUp) =>
+        serveGit(request, response, route, lookUp, { fetches: this.fetches, onUnrecorded }),
+      ),
     );
   }
 

@@ -133,8 +133,11 @@ function hideNetrc(dir: string): string {
 }
 
 /** Relays git's commands to the real helper, until one shows a fetch or a push. See gitremote-helpers(7). */
-const passFetchOnly = `while IFS= read -r x1_line; do
-  case $x1_line in 'list for-push' | push\\ *) printf '%s\\n' "\${x1_route#*=}" >&2; exit 1 ;; esac
+const passFetchOnly = (askSidecar: string): string => `while IFS= read -r x1_line; do
+  case $x1_line in 'list for-push' | push\\ *)
+    printf 'x1.stopped-push=%s\\n' "$x1_url" | ${askSidecar} >/dev/null 2>&1
+    printf '%s\\n' "\${x1_route#*=}" >&2; exit 1 ;;
+  esac
   printf '%s\\n' "$x1_line"
   case $x1_line in list | stateless-connect\\ *) exec cat ;; esac
 done`;
@@ -161,9 +164,10 @@ function remoteHelperScript(plan: Plan): string {
   const { dir, real, socketPath, routes } = plan;
   const addConfig = (parameters: string): string =>
     `export GIT_CONFIG_PARAMETERS="\${GIT_CONFIG_PARAMETERS:+$GIT_CONFIG_PARAMETERS }"${shellQuote(parameters)}`;
+  const askSidecar = shellCommand([real.git, 'credential-cache', '--socket', socketPath, 'get']);
   return `x1_url=\${2:-$1} x1_route=
 ${knownRoutes(plan)}
-[ -n "$x1_route" ] || x1_route=$(${shellCommand([real.git, 'credential-cache', '--socket', socketPath, 'get'])} <<END
+[ -n "$x1_route" ] || x1_route=$(${askSidecar} <<END
 x1.route=$x1_url
 END
 )
@@ -182,7 +186,7 @@ case $x1_route in gateway=*) exec "$@" ;; esac
 ${hideNetrc(dir)}
 case $x1_route in fetch=*) ;; *) exec "$@" ;; esac
 exec 3<&0
-{ ${passFetchOnly} <&3 & } | "$@"`;
+{ ${passFetchOnly(askSidecar)} <&3 & } | "$@"`;
 }
 
 function transport({ dir, helperPath }: Plan, name: string): string {

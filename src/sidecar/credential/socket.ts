@@ -14,6 +14,12 @@ import type { CredentialDesk } from './answers.ts';
 
 const IDLE_MS = 30_000;
 
+interface SessionQuestions {
+  routeOf(address: string): Promise<string>;
+  noteStoppedPush(address: string): Promise<void>;
+  refreshAuthor(): Promise<void>;
+}
+
 /**
  * The helper's fast path: speaks the protocol of git-credential-cache--daemon, so that git's own client can
  * ask. The session's remote helper asks the same way where a remote is reached, and its `git` has the author
@@ -22,8 +28,7 @@ const IDLE_MS = 30_000;
 export async function serveCredentialSocket(
   path: string,
   desk: CredentialDesk,
-  routeOf: (address: string) => Promise<string>,
-  refreshAuthor: () => Promise<void>,
+  { routeOf, noteStoppedPush, refreshAuthor }: SessionQuestions,
 ): Promise<Server> {
   const replyTo = async (received: Buffer): Promise<string> => {
     try {
@@ -32,6 +37,8 @@ export async function serveCredentialSocket(
       const attributes = parseAttributes(text);
       const address = attributes.get('x1.route');
       if (address !== undefined) return `${await routeOf(address)}\n`;
+      const stopped = attributes.get('x1.stopped-push');
+      if (stopped !== undefined) return await noteStoppedPush(stopped).then(() => '');
       if (attributes.has('x1.author')) return await refreshAuthor().then(() => '');
       const request = requestFrom(attributes);
       if (text.startsWith('action=get\n')) return formatCredential(await desk.answer(request));
