@@ -2,19 +2,15 @@
 import type { ApiClient } from '../api/client.ts';
 import { listForges } from '../api/forges.ts';
 import { type ForgeRecord, HOSTED } from '../api/schemas.ts';
-import type { OwnCredential } from '../forges/own-credential/sources.ts';
+import { accountName, type OwnCredential } from '../forges/own-credential/sources.ts';
 import { UserGit } from '../git/ask.ts';
 import { type Checkout, checkoutAround } from '../git/checkout.ts';
 import { proxyFor } from '../net/proxy/choose.ts';
 import type { NetworkSettings } from '../net/settings.ts';
 import { authoritiesInVariables } from '../net/tls/authorities.ts';
-import { holdsForgeToken } from '../policy/secrets/formats.ts';
 import { openOwnAccess, unfollowed } from './session/own-credentials.ts';
 import { type NamedRemote, RemoteLocator, remotesOf } from './session/remotes.ts';
 import { userRemoteOf } from './session/user-remote.ts';
-
-/** A longer one may be a token. */
-const LONGEST_SHOWN_NAME = 19;
 
 /** One fact on each line, and no secret. Undefined where no session would start in place. */
 export async function describeRemote(api: ApiClient): Promise<string | undefined> {
@@ -67,10 +63,8 @@ const unlessGiven = (forge: ForgeRecord | undefined, flag: string): string =>
 
 function accountOf(own: OwnCredential | undefined): string {
   if (!own) return 'none, as you have no password or token for the host';
-  const { username } = own.credential;
-  const isName = username.includes('@') || username.length <= LONGEST_SHOWN_NAME;
-  const isShown = isName && !['', 'x-access-token'].includes(username) && !holdsForgeToken(username);
-  return isShown ? `${username}, from ${own.source}` : `that of the token from ${own.source}`;
+  const name = accountName(own.credential);
+  return name ? `${name}, from ${own.source}` : `that of the token from ${own.source}`;
 }
 
 function proxyOf(url: URL, settings: NetworkSettings): string {

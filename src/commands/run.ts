@@ -3,7 +3,7 @@ import { isatty } from 'node:tty';
 import { Flags } from '@oclif/core';
 import { BaseCommand } from '../cli/base-command.ts';
 import { parseTimer } from '../cli/duration.ts';
-import { splitCommand } from '../cli/session/command-line.ts';
+import { flagsInCommand, splitCommand } from '../cli/session/command-line.ts';
 import { sessionFlags, targetFrom } from '../cli/session/flags.ts';
 import { runAgent } from '../cli/session/run.ts';
 import { savedFlagsDir } from '../cli/session/saved/folder.ts';
@@ -74,6 +74,8 @@ export default class Run extends BaseCommand {
   async run(): Promise<void> {
     // The command's words are not for oclif to read, whatever they look like.
     const { own, command } = splitCommand(this.argv, Run.flags);
+    // Only the words as typed show whether a `--` was.
+    const lateFlags = flagsInCommand(process.argv.slice(3), Run.flags);
     const hasCommand = command.length > 0;
     const recalled = await this.withSavedFlags(own, hasCommand);
     if (!recalled) return;
@@ -86,6 +88,7 @@ export default class Run extends BaseCommand {
     process.exitCode = await runAgent(this.installation, {
       target,
       command,
+      lateFlags,
       refreshMs: parseTimer(flags.refresh),
       timeoutMs: parseTimer(flags.timeout ?? (isatty(0) ? '0' : '30m')),
       holdModelKey: hasCommand && flags['hold-model-key'],

@@ -83,6 +83,7 @@ export async function prepareAgentSpace(sidecar: Sidecar, options: SpaceOptions)
     mapLimited(repos, PARALLEL_CLONES, mount),
     inPlace?.user ?? UserGit.anywhere(workspace),
   ]);
+  for (const { notice } of mounts) if (notice) options.tell(notice);
   const userConfig = user.general;
   const ssh = new SshHosts(user);
   session.ssh = ssh;

@@ -9,11 +9,11 @@ import {
   rmSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { DEFAULT_BRANCH, type SessionRepo } from '../api/schemas.ts';
+import type { SessionRepo } from '../api/schemas.ts';
 import { type Checkout, checkoutAt, originOfCheckout, readCheckoutConfig } from '../git/checkout.ts';
 import { type ConfigEntry, renderConfig } from '../git/config.ts';
 import { fillLfsFiles } from '../git/lfs-files.ts';
-import { type GitOptions, git, lastProgressLine, tryGit } from '../git/run.ts';
+import { type GitOptions, git, lastProgressLine } from '../git/run.ts';
 import { viewKeyOf } from '../policy/limits.ts';
 import { parseMountPath } from '../policy/mount-path.ts';
 import { cleanRepoName } from '../policy/repo-name.ts';
@@ -21,9 +21,10 @@ import { gatewayUrl } from '../sidecar/gateway-urls.ts';
 import type { Sidecar } from '../sidecar/server.ts';
 import { cloneUrl } from '../sidecar/session.ts';
 import { ownerMark, removeAbandoned } from '../support/abandoned.ts';
-import { badInput, failed, messageOf } from '../support/errors.ts';
+import { badInput, failed, messageOf, X1Error } from '../support/errors.ts';
 import { isWithin } from '../support/files.ts';
 import { sha256 } from '../support/tokens.ts';
+import { checkOutBranch, describeKeptBranch, describeNewBranch } from './branch.ts';
 import { cloneFromCache } from './cached-clone.ts';
 
 export const PARALLEL_CLONES = 4;
@@ -40,6 +41,8 @@ export interface Mount {
   refreshable: boolean;
   /** It was just cloned from a mirror that lacks nothing. */
   mirrored?: boolean;
+  /** What the start should say of its branch. */
+  notice?: string | undefined;
 }
 
 export interface CloneOptions {
@@ -68,7 +71,11 @@ export function gatewayAccess(sidecar: Sidecar, repo: SessionRepo): ConfigEntry[
 export async function mountRepo(sidecar: Sidecar, repo: SessionRepo, options: CloneOptions): Promise<Mount> {
   const root = placeInWorkspace(options.workspace, repo.mount_path);
   const existing = checkoutAt(root);
-  if (existing) return keep(repo, existing);
+  if (existing) {
+    // An agent's attachment names the branch to start from, and its checkout moves on from there.
+    const notice = sidecar.session.lastKnown.agent_slug ? undefined : describeKeptBranch(repo, existing);
+    return { ...(await keep(repo, existing)), notice };
+  }
   if (existsSync(root) && readdirSync(root).length > 0) {
     throw badInput(`${root} holds files but is not a git checkout`, 'Move it away, or choose another --dir.');
   }
@@ -77,12 +84,14 @@ export async function mountRepo(sidecar: Sidecar, repo: SessionRepo, options: Cl
   mkdirSync(dirname(root), { recursive: true });
   removeAbandoned(dirname(root), DRAFT_PREFIX);
   const draft = mkdtempSync(join(dirname(root), `${DRAFT_PREFIX}${ownerMark()}`));
-  let mirrored: boolean;
+  let cloned: Cloned;
   try {
-    mirrored = await clone(sidecar, repo, join(draft, 'repo'), options);
+    cloned = await clone(sidecar, repo, join(draft, 'repo'), options);
     renameSync(join(draft, 'repo'), root);
   } catch (error) {
     const reasons = [...messageOf(error).matchAll(/x1: (.*)/g)].map(([, line]) => line);
+    if (error instanceof X1Error && error.kind === 'usage')
+      throw badInput(`cannot clone ${repo.repo_full_name}: ${error.message}`, error.fix);
     throw failed(`cannot clone ${repo.repo_full_name}: ${reasons.join('\n') || messageOf(error)}`);
   } finally {
     rmSync(draft, { recursive: true, force: true, maxRetries: 3 });
@@ -91,16 +100,19 @@ export async function mountRepo(sidecar: Sidecar, repo: SessionRepo, options: Cl
     repo,
     checkout: { root, gitDir: join(root, '.git'), commonDir: join(root, '.git') },
     refreshable: true,
-    mirrored,
+    ...cloned,
   };
 }
 
-/** Returns whether the mirror is ready for a push. */
-async function clone(sidecar: Sidecar, repo: SessionRepo, folder: string, options: CloneOptions): Promise<boolean> {
+type Cloned = Pick<Mount, 'mirrored' | 'notice'>;
+
+async function clone(sidecar: Sidecar, repo: SessionRepo, folder: string, options: CloneOptions): Promise<Cloned> {
   const { signal, onProgress, depth, localConfig = [] } = options;
   const settings: GitOptions = { config: gatewayAccess(sidecar, repo), signal };
-  const checkOut = (has?: (ref: string) => boolean): Promise<void> =>
-    checkOutBranch(repo.branch, { cwd: folder, config: [['checkout.workers', '0']], signal }, has);
+  let isNewBranch = false;
+  const checkOut = async (has?: (ref: string) => boolean): Promise<void> => {
+    isNewBranch = await checkOutBranch(repo.branch, { cwd: folder, config: [['checkout.workers', '0']], signal }, has);
+  };
   onProgress?.('asking for its refs');
   // The machine of a relayed session must hold no more than it is sent, and a shallow clone is meant to download less.
   const outcome =
@@ -113,26 +125,13 @@ async function clone(sidecar: Sidecar, repo: SessionRepo, folder: string, option
     );
     await checkOut();
   }
+  const notice = isNewBranch ? await describeNewBranch(repo, { cwd: folder, signal }) : undefined;
   await fillLfsFiles(`${gatewayUrl(sidecar.url, cloneUrl(repo))}/info/lfs`, { ...settings, cwd: folder });
   appendFileSync(
     join(folder, '.git', 'config'),
     renderConfig([...localConfig, ...(viewMark(repo) ? [['x1.view', viewMark(repo)] as const] : [])]),
   );
-  return outcome === 'current';
-}
-
-/** Runs in a clone that no agent has seen yet. A branch that the forge lacks starts from its default branch. */
-async function checkOutBranch(branch: string, options: GitOptions, has?: (ref: string) => boolean): Promise<void> {
-  const exists = async (ref: string): Promise<boolean> =>
-    has?.(ref) ?? (await tryGit(['rev-parse', '--verify', '--quiet', ref], options)).code === 0;
-  const tracked = `refs/remotes/origin/${branch}`;
-  if (branch !== DEFAULT_BRANCH && (await exists(tracked))) {
-    await git(['checkout', '--quiet', '--force', '--track', '-B', branch, tracked], options);
-  } else if (await exists('HEAD')) {
-    await git(['checkout', '--quiet', '--force', ...(branch === DEFAULT_BRANCH ? [] : ['-B', branch])], options);
-  } else if (branch !== DEFAULT_BRANCH) {
-    await git(['symbolic-ref', 'HEAD', `refs/heads/${branch}`], options);
-  }
+  return { mirrored: outcome === 'current', notice };
 }
 
 async function keep(repo: SessionRepo, checkout: Checkout): Promise<Mount> {

@@ -73,7 +73,6 @@ test('a session starts from an address, and takes addresses inside', async () =>
   expect((await agent.x1('attachment show acme/docs')).code).toBe(3);
   expect((await agent.end()).output).not.toContain('hunter2');
   expect(filesHolding(world.path('state'), 'hunter2')).toEqual([]);
-  expect(await refusal('run --repo https://other.invalid/acme/app --dir two -- true')).toContain('no forge for');
 });
 
 test('saved flags keep no secret of an address', async () => {

@@ -13,3 +13,17 @@ export function splitCommand(
     at += flags[word.slice(2)]?.type === 'option' ? 2 : 1;
   return { own: argv.slice(0, at), command: argv.slice(at) };
 }
+
+/** The flags of `x1 run` that stand after its command's name. Whoever types `--` has said where they belong. */
+export function flagsInCommand(
+  argv: readonly string[],
+  flags: Record<string, { type: string; allowNo?: boolean }>,
+): string[] {
+  if (argv.includes('--')) return [];
+  const names = Object.entries(flags).flatMap(([name, { allowNo }]) => [
+    `--${name}`,
+    ...(allowNo ? [`--no-${name}`] : []),
+  ]);
+  const words = splitCommand(argv, flags).command.map((word) => word.replace(/=.*/s, ''));
+  return [...new Set(words.filter((word) => names.includes(word)))];
+}

@@ -2,6 +2,7 @@ import { mkdirSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import type { ApiClient } from '../../api/client.ts';
 import { AMBIENT, type SessionRepo, type SessionState } from '../../api/schemas.ts';
+import { cacheLimit } from '../../gateway/cache/prune.ts';
 import { untilApproved } from '../../gateway/session/approval-wait.ts';
 import { describeOpenDefaults } from '../../gateway/session/open-defaults.ts';
 import { notedDefaultRef } from '../../git/checkout.ts';
@@ -18,7 +19,7 @@ import { type Sidecar, startSidecar } from '../../sidecar/server.ts';
 import { Session } from '../../sidecar/session.ts';
 import { Signer } from '../../sidecar/signer.ts';
 import { meanwhile } from '../../support/concurrency.ts';
-import { badInput, failed, messageOf } from '../../support/errors.ts';
+import { badInput, codeOf, failed, messageOf } from '../../support/errors.ts';
 import { presentedToken } from '../../support/tokens.ts';
 import { ProgressLine } from '../progress.ts';
 import { ownCredentialsFor } from './own-credentials.ts';
@@ -70,12 +71,16 @@ export async function openLiveSession(api: ApiClient, plan: SessionPlan, options
     const held = await sidecar?.describeHeld().catch(() => '');
     if (held) options.tell(`${held} never reached the forge, for want of an accepted push.`);
     await sidecar?.close((dir) => spareLinks(execFolder(dir)));
-    // If the emulator is away, it finds out from this process being gone.
-    await source.end(errorMessage).catch(() => {});
+    await source.end(errorMessage).catch((error: unknown) => {
+      // If the emulator is away, it finds out from this process being gone.
+      if (codeOf(error) === 'session_ended')
+        options.tell(`While the command ran, ${messageOf(error).replace('has ended', 'ended')}.`);
+    });
   };
 
   try {
     for (const notice of plan.notices ?? []) options.tell(notice);
+    checkCacheLimit(options.warn);
     const remotes = plan.inPlace && (manner.remotes ?? plan.inPlace.remotes.map(({ name, repo }) => ({ name, repo })));
     const paths = plan.checkoutRemotes?.flatMap(({ name, remote }) =>
       remote ? [{ name, path: cleanRepoName(remote.path) ?? remote.path }] : [],
@@ -163,6 +168,14 @@ export async function openLiveSession(api: ApiClient, plan: SessionPlan, options
     throw error;
   } finally {
     progress.clear();
+  }
+}
+
+function checkCacheLimit(warn: LiveOptions['warn']): void {
+  try {
+    cacheLimit();
+  } catch (error) {
+    warn(`${messageOf(error)}, in MiB. Until it is, no session keeps the cache to a size.`);
   }
 }
 

@@ -1,7 +1,7 @@
 // The user's own accounts, for the repos of a session that have no forge.
 import type { GitCredential, SessionRepo } from '../../api/schemas.ts';
 import { type Direction, OwnAccount } from '../../forges/own-credential/account.ts';
-import { credentialSources, kindOfHost, type OwnCredential } from '../../forges/own-credential/sources.ts';
+import { accountName, credentialSources, kindOfHost, type OwnCredential } from '../../forges/own-credential/sources.ts';
 import { readAdvertisement } from '../../gateway/upstream/advertisement.ts';
 import { forgeUpstream, RepoMoved } from '../../gateway/upstream/forge.ts';
 import type { UserGit } from '../../git/ask.ts';
@@ -34,9 +34,10 @@ export async function ownCredentialsFor(
     accounts.set(repo.repo_full_name, access);
     const { host } = new URL(repo.forge_url);
     checked = finding.then((own) => {
+      const name = own && accountName(own.credential);
       said.add(
         own
-          ? `using the credential from ${own.source} for ${host}; it stays in the sidecar`
+          ? `using the credential from ${own.source} for ${host}${name ? `, as ${name}` : ''}; it stays in the sidecar`
           : `you have no password or token for ${host}, so ${repo.repo_full_name} is reached without one`,
       );
       for (const line of unfollowed(remote.user)) said.add(line);

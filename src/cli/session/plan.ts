@@ -11,7 +11,7 @@ import type { SpaceOptions } from '../../launch/space.ts';
 import { viewKeyOf } from '../../policy/limits.ts';
 import { meanwhile } from '../../support/concurrency.ts';
 import { badInput } from '../../support/errors.ts';
-import { namedRepo } from './named-repo.ts';
+import { namedRepo, untakenBranchNotice } from './named-repo.ts';
 import { attachRemotes, chooseRemotes, type NamedRemote, remotesOf } from './remotes.ts';
 
 /** How a session runs, wherever it does. */
@@ -84,8 +84,11 @@ async function planRepos(api: ApiClient, target: SessionTarget): Promise<Whereab
   }
   if (!target.repos) return planInPlace(api, cwd, target, settings);
 
-  const repos = await Promise.all(target.repos.map((text) => namedRepo(api, text, target.forge, settings)));
-  return { cwd, workspace: cwd, start: () => startRepoSession(api, repos, target.manner.as_owner) };
+  const repos = await Promise.all(
+    target.repos.map((text) => namedRepo(api, { text, forge: target.forge, workspace: cwd }, settings)),
+  );
+  const notices = repos.flatMap((repo, at) => untakenBranchNotice(target.repos?.[at] ?? '', repo) ?? []);
+  return { cwd, workspace: cwd, notices, start: () => startRepoSession(api, repos, target.manner.as_owner) };
 }
 
 export function agentOfTarget(api: ApiClient, { agent, forge, settings }: SessionTarget): Promise<Agent> {

@@ -104,6 +104,7 @@ async function mountAll(
       warn(explain(error)),
     ),
   );
+  for (const mount of mounts) if (mount?.notice) warn(mount.notice);
   return mounts.flatMap((mount) => mount ?? []);
 }
 

@@ -1,5 +1,6 @@
 import { isAbsolute } from 'node:path';
 import { formatIdentity } from '../../identity/identity.ts';
+import type { KnownAgent } from '../../launch/agents/agent.ts';
 import type { AgentLaunch } from '../../launch/agents/launch.ts';
 import { recognise } from '../../launch/agents/recognise.ts';
 import { runChild, signalExitCode } from '../../launch/child.ts';
@@ -21,6 +22,8 @@ import { showableCommand } from './showable.ts';
 export interface RunOptions {
   target: SessionTarget;
   command: readonly string[];
+  /** Words of the command that are also flags of `x1 run`, and may have been meant for it. */
+  lateFlags?: readonly string[];
   refreshMs: number;
   /** Counted from the command's start. 0 for none. */
   timeoutMs: number;
@@ -39,9 +42,20 @@ const TIMED_OUT = 124;
 /** Runs a command in a session of its own, and returns the command's exit code. */
 export async function runAgent(
   installation: Installation,
-  { target, command, refreshMs, timeoutMs, sandbox: allowances, holdModelKey, onPlan, onOpen }: RunOptions,
+  {
+    target,
+    command,
+    lateFlags = [],
+    refreshMs,
+    timeoutMs,
+    sandbox: allowances,
+    holdModelKey,
+    onPlan,
+    onOpen,
+  }: RunOptions,
 ): Promise<number> {
   const known = recognise(command);
+  if (known) warnOfLateFlags(known.agent, lateFlags);
   const api = await connect(installation);
   const plan = await planSession(api, {
     ...target,
@@ -121,6 +135,15 @@ export async function runAgent(
   await live.end(failure);
   if (command.length > 0) await reportSession(api, live.state.session_id, failure);
   return timedOut ? TIMED_OUT : code;
+}
+
+function warnOfLateFlags({ title, command, sharedFlags }: KnownAgent, flags: readonly string[]): void {
+  const stray = flags.filter((flag) => !sharedFlags.includes(flag));
+  if (stray.length === 0) return;
+  warn(
+    `${stray.join(' and ')} ${stray.length > 1 ? 'go' : 'goes'} to ${title}, not to x1. ` +
+      `Put x1's flags before the command: x1 run FLAGS ${command}`,
+  );
 }
 
 /** Tells lines when they come, but on a terminal, which the command may be drawing on, only when the result is called. */

@@ -5,6 +5,7 @@ import type { UserGit } from '../../git/ask.ts';
 import { askHelpers, askpassOf, type HelperAnswer } from '../../git/credential/helpers.ts';
 import { netrcEntryFor, netrcFiles } from '../../git/credential/netrc.ts';
 import { isAuthorization, parseHeader } from '../../net/headers.ts';
+import { holdsForgeToken } from '../../policy/secrets/formats.ts';
 import { canCarryCredential } from '../../support/loopback.ts';
 import { percentDecoded } from '../../support/text.ts';
 import { basicAuthorization, presentedToken } from '../../support/tokens.ts';
@@ -34,7 +35,7 @@ const publicForges: Record<string, ForgeKind> = {
   'https://bitbucket.org': 'bitbucket',
 };
 
-function knownKind(url: URL): ForgeKind | undefined {
+export function knownKind(url: URL): ForgeKind | undefined {
   const isGitHub = isGitHubCloud(url.host) || url.origin === chooseGitHubHost().url;
   if (isGitHub) return 'github';
   return publicForges[url.origin] ?? (url.origin === namedGitLab() ? 'gitlab' : undefined);
@@ -84,6 +85,17 @@ export function credentialSources(user: UserGit, url: URL, extraHeaders: readonl
     ...(askpass ? [fromHelpers("git's askpass program", askpass)] : []),
     () => fromGitHub(user, url),
   ];
+}
+
+/** What hosts take in the place of a name, beside a token. */
+const placeholder = /^(x-access-token|x-token-auth|x-oauth-basic|oauth2?|token|gitlab-ci-token|personalaccesstoken)?$/i;
+
+/** The user name, unless it is a placeholder or could be a token. */
+export function accountName({ username, token }: GitCredential): string | undefined {
+  const isName = /^[^@]+@[\w.-]+$/.test(username) || username.length < SHORTEST_TOKEN;
+  return isName && username !== token && !placeholder.test(username) && !holdsForgeToken(username)
+    ? username
+    : undefined;
 }
 
 /** With such a header, curl adds none of its own. */

@@ -76,6 +76,8 @@ export interface KnownAgent {
   npmPackage: string;
   /** What it obeys in a project. The first is its own folder. */
   projectSettings: readonly [string, ...string[]];
+  /** The flags of `x1 run` that it, or one of its subcommands, has too. */
+  sharedFlags: readonly string[];
   /** The word among these that would have its commands run by a process outside the session. */
   wayOut(args: readonly string[]): string | undefined;
   needs(invocation: Invocation): Needs;

@@ -109,6 +109,7 @@ export const claude: KnownAgent = {
   command: 'claude',
   npmPackage: '@anthropic-ai/claude-code',
   projectSettings: ['.claude', '.mcp.json'],
+  sharedFlags: ['--agent', '--remote', '--environment', '--timeout'],
 
   wayOut(args) {
     if (otherCommands.includes(args[0] ?? '')) return undefined;

@@ -137,6 +137,7 @@ export const codex: KnownAgent = {
   command: 'codex',
   npmPackage: '@openai/codex',
   projectSettings: ['.codex', '.agents'],
+  sharedFlags: ['--sandbox', '--remote', '--branch'],
 
   wayOut(args) {
     const [command = '', next = ''] = commandWords(args);

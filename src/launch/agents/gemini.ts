@@ -84,6 +84,7 @@ export const gemini: KnownAgent = {
   command: 'gemini',
   npmPackage: '@google/gemini-cli',
   projectSettings: ['.gemini', '.agents'],
+  sharedFlags: ['--sandbox', '--no-sandbox', '--timeout'],
 
   wayOut: () => undefined,
 

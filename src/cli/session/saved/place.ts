@@ -1,6 +1,6 @@
 // Which saved flags belong to a folder. Its path decides. What the checkout says of itself can only stop the run.
-import { basename, dirname, join, resolve } from 'node:path';
-import { type Checkout, checkoutAround } from '../../../git/checkout.ts';
+import { basename, dirname, join, relative, resolve } from 'node:path';
+import { type Checkout, checkoutAround, checkoutAt } from '../../../git/checkout.ts';
 import { hostOf, parseRemote } from '../../../git/remote.ts';
 import { cleanRepoName, repoKey } from '../../../policy/repo-name.ts';
 import { asShellNames, isWithin, readPlainFile, realPath } from '../../../support/files.ts';
@@ -33,6 +33,15 @@ function mainFolderOf({ commonDir }: Checkout): string {
 function isLinkedWorktree({ root, gitDir, commonDir }: Checkout): boolean {
   if (dirname(realPath(gitDir)) !== join(realPath(commonDir), 'worktrees')) return false;
   return realPath(dirname(resolve(gitDir, readPlainFile(join(gitDir, 'gitdir')).trim()))) === root;
+}
+
+/** Whether its git folder is where `git submodule` would put it. An agent can arrange that too. */
+export function looksLikeSubmodule({ checkout }: Place, { folder }: Saved): boolean {
+  const parent = checkoutAt(folder);
+  if (!checkout || !parent) return false;
+  return /^(worktrees[\\/][^\\/]+[\\/])?modules[\\/]/.test(
+    relative(realPath(parent.commonDir), realPath(checkout.gitDir)),
+  );
 }
 
 const upFrom = (dir: string): string[] => (dirname(dir) === dir ? [dir] : [dir, ...upFrom(dirname(dir))]);

@@ -10,7 +10,7 @@ import { print, say, tell } from '../../output.ts';
 import type { SessionPlan, SessionTarget } from '../plan.ts';
 import { checkSavable, forget, noteWorktree, pathsIn, save } from './change.ts';
 import { beside, lacking, spell, type TypedFlags, wordsOf } from './merge.ts';
-import { changeSince, findSaved, type Place, placeAt, workspaceOf } from './place.ts';
+import { changeSince, findSaved, looksLikeSubmodule, type Place, placeAt, workspaceOf } from './place.ts';
 import { fileFor, type Saved, type SavedFlags, unusable } from './store.ts';
 
 export interface Recalled {
@@ -68,6 +68,7 @@ export function recall(
     tell(`Not using the flags saved for ${saved.folder}, since this run is for something else: ${spell(saved.flags)}`);
     return asTyped;
   }
+  if (!fits && looksLikeSubmodule(place, saved)) throw inSubmodule(saved, place);
   if (!fits) throw misfit(saved, `${place.checkout?.root ?? place.dir} is not that checkout or a worktree of it`);
   if (place.folder === saved.folder) noteWorktree(place);
   return withSaved(saved, typed, words);
@@ -126,6 +127,13 @@ const misfit = ({ folder, flags }: Saved, why: string): X1Error =>
     `flags are saved for ${folder}, but ${why}`,
     `An agent may have done that. If it is as you want it, run: x1 run --save ${spell(flags)}\n` +
       `--ignore-saved runs once without saved flags, and \`x1 run --forget\` in ${folder} removes them.`,
+  );
+
+const inSubmodule = ({ folder, flags }: Saved, place: Place): X1Error =>
+  badInput(
+    `flags are saved for ${folder}, but ${place.folder} is a submodule of it, which needs its own`,
+    `If \`git remote -v\` shows the repo that you expect, run here: x1 run --save ${spell(flags)}\n` +
+      '--ignore-saved runs once without saved flags.',
   );
 
 function show(place: Place): void {

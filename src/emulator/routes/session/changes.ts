@@ -32,8 +32,10 @@ export function sessionChangeRoutes(emulator: Emulator): Hono<SignedIn> {
   };
 
   const cancel = async (c: Context<SignedIn>): Promise<Response> => {
-    const ended = await endSession(db, (await visibleSession(db, c)).id, 'complete', 'cancelled');
-    if (!ended) throw apiError(409, 'session_already_terminal', 'the session has already ended');
+    const { id, error_message } = await visibleSession(db, c);
+    const ended = await endSession(db, id, 'complete', 'cancelled');
+    const why = error_message ? ` (${error_message})` : '';
+    if (!ended) throw apiError(409, 'session_already_terminal', `the session has already ended${why}`);
     return c.json({ session: presentSession(ended) });
   };
 
