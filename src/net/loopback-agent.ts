@@ -1,5 +1,5 @@
 import { Agent, type ClientRequestArgs } from 'node:http';
-import { connect, type NetConnectOpts } from 'node:net';
+import { connect, type NetConnectOpts, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { codeOf } from '../support/errors.ts';
 import { awaitHandover } from '../support/handover.ts';
@@ -13,9 +13,11 @@ class LoopbackAgent extends Agent {
     options: ClientRequestArgs,
     done?: (error: Error | null, socket: Duplex) => void,
   ): undefined {
-    const socket = connect(options as NetConnectOpts);
+    // Node stops listening when a reply ends, though a request that was just given up has its error still to come.
+    const open = (): Socket => connect(options as NetConnectOpts).on('error', () => {});
+    const socket = open();
     const onError = async (error: Error): Promise<void> => {
-      if (codeOf(error) === 'ECONNREFUSED' && (await awaitHandover())) done?.(null, connect(options as NetConnectOpts));
+      if (codeOf(error) === 'ECONNREFUSED' && (await awaitHandover())) done?.(null, open());
       else done?.(error, socket);
     };
     // The request's own limit on silence holds only once it has the socket.

@@ -94,6 +94,8 @@ export class Route {
           ...this.signIn.headersFor('CONNECT', target),
         };
         const asking = request({ method: 'CONNECT', path: target, headers, createConnection: () => socket });
+        // It fails once more when its socket goes, after the wait has been given up.
+        asking.on('error', () => {});
         const answer = await once(asking.setHeader('connection', 'keep-alive').end(), 'connect', { signal });
         const [{ statusCode = 0, headers: said }, , early] = answer as [IncomingMessage, Socket, Buffer];
         if (statusCode >= 200 && statusCode < 300) {

@@ -1,4 +1,6 @@
 import { createHash, X509Certificate } from 'node:crypto';
+import { once } from 'node:events';
+import { type AddressInfo, createServer } from 'node:net';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { TLSSocket } from 'node:tls';
@@ -168,5 +170,30 @@ describe.each(['TLSv1.2', 'TLSv1.3'])('a session of %s', (maxVersion) => {
       await expect(ask({}, wrongPin)).rejects.toThrow('the public key');
     }
     expect(seen).toEqual(['person', undefined, undefined].map((client) => ({ client, resumed: false })));
+  });
+});
+
+// An error that nobody listens for would end the sidecar, and fails the run here.
+describe('a caller that leaves', () => {
+  test.for(['', 'http', 'socks5h'])('during a handshake, by proxy "%s", harms nobody', async (scheme, { expect }) => {
+    const leaving = new AbortController();
+    const silent = createServer((socket) => socket.on('error', () => {}).once('data', () => leaving.abort()));
+    await once(silent.listen(0, '127.0.0.1'), 'listening');
+    const address = `127.0.0.1:${(silent.address() as AddressInfo).port}`;
+    const network = async () => (scheme ? { proxy: named(`${scheme}://${address}`) } : {});
+    const url = new URL(`https://${address}/`);
+    const sending = send({ method: 'GET', url, headers: {}, idleMs: 20_000, network, signal: leaving.signal });
+    await expect(sending).rejects.toMatchObject({ code: 'unreachable' });
+    await once(silent.close(), 'close');
+  });
+
+  test('as a reply from this machine ends harms nobody', async ({ expect }) => {
+    const server = await world.use(serve((_, response) => reply(response, 200, 'whole')));
+    const request = { method: 'GET', url: new URL(server.url), headers: {}, idleMs: 20_000 };
+    const leaving = new AbortController();
+    const { body } = await send({ ...request, signal: leaving.signal });
+    body.on('error', () => {}).on('data', () => leaving.abort());
+    await sleep(20);
+    expect(await readText(await send(request), request.url)).toBe('whole');
   });
 });
