@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { tmpdir } from 'node:os';
 import { expect, onTestFinished, test } from 'vitest';
 import { processExists } from '../../../src/support/processes.ts';
-import { TOKEN } from '../../support/forge.js';
+import { startForge, TOKEN } from '../../support/forge.js';
 import { lacks } from '../../support/needs.js';
 import { expectRefusal, has, usedWorld } from '../../support/recovery.js';
 import { until, World } from '../../support/world.js';
@@ -85,7 +85,10 @@ test.skipIf(lacks('bwrap') || !mountsTmpfs())(
 
 test.each(['run', 'session start'])('a state folder that is deleted under `%s` stays deleted', async (command) => {
   const world = await usedWorld();
-  await world.must(`${SOURCE}; x1 repo add app --from src; x1 attachment add app --agent kept --deny-path secret`);
+  const forge = await world.use(startForge(world.path('forge')));
+  forge.create('acme/app');
+  await world.ok(`forge add work --kind git --url ${forge.url} --token-stdin`, { input: TOKEN });
+  await world.ok('attachment add acme/app --agent kept --forge work --deny-path secret');
   const { pid } = world.address();
   const flags = '--agent kept --dir ws';
   if (command === 'run') await world.sh(`x1 run ${flags} -- sh -c 'git -C app fetch; rm -rf ${world.path('state')}'`);
@@ -96,5 +99,5 @@ test.each(['run', 'session start'])('a state folder that is deleted under `%s` s
     await until(() => !processExists(sidecar));
   }
   await until(() => !processExists(pid));
-  expect([has(world, 'ws/app/a'), has(world, 'state')]).toEqual([true, false]);
+  expect([has(world, 'ws/app/.git'), has(world, 'state')]).toEqual([true, false]);
 });
