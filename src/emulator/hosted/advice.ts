@@ -60,7 +60,7 @@ export function callerAdvice(held: HeldAcl, bounds: Bounds | undefined): Advice 
       const closes = bounds && (lacksScope || bounds.paths.some(({ readOnly }) => readOnly.length > 0));
       return [
         ...(forbidsPush(held) || !closes ? [aclForPush(held)] : []),
-        ...(closes ? [renewing(held, bounds)] : []),
+        ...(closes ? [`${lacksScope ? 'It lacks the scope git:write. ' : ''}${renewing(held, bounds)}`] : []),
       ].join('\n');
     },
     adviceForPaths(paths) {
