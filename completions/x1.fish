@@ -832,7 +832,7 @@ complete -c x1 -n '__x1_at x1 repo' -a list -d 'List the repositories that the e
 complete -c x1 -n '__x1_at x1 repo' -a remove -d 'Stop hosting a repository, and delete its ACLs, tokens and webhooks'
 complete -c x1 -n '__x1_at x1 repo' -a show -d 'Show a hosted repository'
 complete -c x1 -n '__x1_at x1 repo' -s h -l help -d 'Show help'
-complete -c x1 -n '__x1_at x1 repo add' -l from -r -F -d 'Start with this local repository\'s branches and tags'
+complete -c x1 -n '__x1_at x1 repo add' -l from -r -F -d 'Start with this local repository\'s branches, tags and notes'
 complete -c x1 -n '__x1_at x1 repo add' -l path -r -F -d 'Serve the bare repository at this absolute path on the server, or create one there'
 complete -c x1 -n '__x1_at x1 repo add' -l default-branch -x -d 'By default the current branch of --from, or main'
 complete -c x1 -n '__x1_at x1 repo add' -l description -x -d 'What it is for'

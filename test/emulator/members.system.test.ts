@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { request as httpRequest } from 'node:http';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { basicCredential, commit, httpBackend, setUpExample, TOKEN } from '../support/forge.js';
@@ -64,7 +64,7 @@ describe("a member's session", () => {
 
     expect((await agent.x1('credential token', { cwd: agent.path('vault') })).code).toBe(3);
     expect(filesHolding(mia.dir, TOKEN)).toEqual([]);
-    expect(readdirSync(mia.path('state/cache/v1'))).toEqual([]);
+    expect(await mia.json('cache list')).toEqual([]);
 
     await world.ok(`session cancel ${agent.env.SESSION_ID}`);
     expect((await agent.sh('git -C vault fetch')).stderr).toContain('this session has ended');

@@ -55,7 +55,7 @@ describe.each(Object.entries(sources))('a global install from %s', (name, locate
   test('holds only what users need, with the notices of bundled code', () => {
     expect(realpathSync(installed)).toBe(installed);
     expect(readdirSync(installed).sort().join(' ')).toBe(
-      'LICENSE README.md bin completions dist man node_modules oclif.manifest.json package.json schemas',
+      'LICENSE README.md bin completions dist docs man node_modules oclif.manifest.json package.json schemas',
     );
     expect(existsSync(join(installed, 'node_modules/esbuild'))).toBe(false);
     for (const builder of [source, 'git-clone']) expect(filesHolding(join(installed, 'dist'), builder)).toEqual([]);
