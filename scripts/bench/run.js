@@ -1,13 +1,12 @@
 // Usage: npm run bench [-- NAME[:ROW,ROW]...]. Exits 1 when a target is missed.
 // docs/contributor/benchmarks.md has the method.
 
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
-import { World } from '../../test/support/world.js';
-import { setStage } from './stage.js';
+import { join } from 'node:path';
 
-const shared = ['run', 'measure', 'stage', 'forge-process', 'relay-process'];
+const shared = ['run', 'run-one', 'measure', 'stage', 'forge-process', 'relay-process'];
 const all = readdirSync(import.meta.dirname)
   .map((file) => file.replace(/\.js$/, ''))
   .filter((name) => !shared.includes(name));
@@ -22,19 +21,18 @@ const chosen = [];
 for (const word of process.argv.length > 2 ? process.argv.slice(2) : all) {
   const [name, ...rows] = word.split(/[:,]/);
   mustBeAmong(all, name, 'benchmark');
-  const bench = await import(`./${name}.js`);
-  const known = Object.keys(bench.rows ?? {});
+  const known = Object.keys((await import(`./${name}.js`)).rows ?? {});
   for (const row of rows) mustBeAmong(known, row, `${name} row`);
-  chosen.push({ bench, rows: rows.length > 0 ? rows : known });
+  chosen.push([name, ...(rows.length > 0 ? rows : known)]);
 }
 
 const git = execFileSync('git', ['--version'], { encoding: 'utf8' }).trim();
 console.log(`${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.version}, ${git}\n`);
-for (const { bench, rows } of chosen) {
-  const world = new World();
-  try {
-    await bench.default(world, await setStage(world, bench.stage), rows);
-  } finally {
-    await world.close();
-  }
+// Starting a program takes longer the more memory its parent has. What one benchmark left would add to both sides of
+// the next, and pull its ratios towards 1.
+for (const words of chosen) {
+  const { status } = spawnSync(process.execPath, [join(import.meta.dirname, 'run-one.js'), ...words], {
+    stdio: 'inherit',
+  });
+  if (status !== 0) process.exitCode = 1;
 }
