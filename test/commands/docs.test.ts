@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readName } from '../../src/cli/words/aliases.ts';
+import { knownFacts } from '../../src/policy/vocabulary.ts';
 import { blocksOf, fencesOf, pages, textOf } from '../docs/pages.js';
 import { root } from '../support/world.js';
 
@@ -53,4 +54,9 @@ test('the README lists every page, and the manual stays short', () => {
   const manual = pages.filter((page) => page.startsWith('docs/'));
   expect(manual.filter((page) => !textOf('README.md').includes(`(${page})`))).toEqual([]);
   expect(manual.flatMap((page) => textOf(page).match(/\S+/g)).length).toBeLessThan(19_400);
+});
+
+test("the policy's page lists the facts that x1 knows", () => {
+  const [table] = /^\| Facts .*?\n\n/ms.exec(textOf('docs/operator/policy.md'));
+  expect(table.match(/(?<=`)\w+(?=`)/g).toSorted()).toEqual([...knownFacts.keys()].toSorted());
 });

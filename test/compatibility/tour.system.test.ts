@@ -33,5 +33,9 @@ describe.skipIf(lacks('openssl', 'ssh-keygen')).each(releases())('of release $ve
       breaks(was, today[line]).map((problem) => `${line}: ${problem}`),
     );
     expect(problems.filter((problem) => !intended.some((pattern) => pattern.test(problem)))).toEqual([]);
+
+    // docs/operator/scripting.md names the only fields that are not snake_case.
+    const printed = Object.entries(today).flatMap(([line, { fields = [] }]) => (line.startsWith('x1 ') ? fields : []));
+    expect(new Set(printed.join().match(/\w*[a-z][A-Z]\w*/g))).toEqual(new Set(['oldId', 'newId']));
   }, 300_000);
 });

@@ -188,8 +188,15 @@ export class World extends Shell {
 
 /** The files below a folder that hold the text. Not the copy of x1 itself, which knows how tokens begin. */
 export function filesHolding(folder, text) {
-  return readdirSync(folder, { recursive: true, withFileTypes: true })
-    .filter((entry) => entry.isFile())
-    .map((entry) => join(entry.parentPath, entry.name))
-    .filter((file) => !file.includes('/state/programs/') && readFileSync(file).includes(text));
+  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+    const path = join(folder, entry.name);
+    try {
+      if (entry.isDirectory()) return path.endsWith('/state/programs') ? [] : filesHolding(path, text);
+      return entry.isFile() && readFileSync(path).includes(text) ? [path] : [];
+    } catch (error) {
+      // A push's quarantine is removed after git has had its answer.
+      if (error.code === 'ENOENT') return [];
+      throw error;
+    }
+  });
 }
