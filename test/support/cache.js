@@ -1,6 +1,6 @@
 // A forge whose repos each count their own traffic, for the tests of the cache.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { afterAll } from 'vitest';
 import { basicCredential, httpBackend, startForge, TOKEN } from './forge.js';
 import { World } from './world.js';
@@ -43,7 +43,7 @@ export async function cacheWorld() {
   };
 
   const stores = (kind) =>
-    readdirSync(world.path('state/cache/v1'))
+    (existsSync(world.path('state/cache/v1')) ? readdirSync(world.path('state/cache/v1')) : [])
       .filter((name) => name.startsWith(`${kind}-`))
       .map((name) => world.path('state/cache/v1', name));
 
