@@ -3,16 +3,16 @@ import { emulatorDir, readAddress } from '../../emulator/address.ts';
 import { tryLock } from '../../emulator/store/sqlite.ts';
 import { explain, failed } from '../../support/errors.ts';
 import { makePrivateDir } from '../../support/files.ts';
-import { readNote, writeNote } from '../../support/handover.ts';
+import { writeNote } from '../../support/handover.ts';
 import { warn } from '../output.ts';
 import { stopEmulator } from './control.ts';
 import { ensureEmulator } from './ensure.ts';
+import { mayEndWhenIdle } from './launch.ts';
 import { withoutStrayStorage } from './storage.ts';
 
 /** Does work beside which no emulator may run. One that was running is stopped, and started again. */
 export async function whileStopped<Result>(cli: string, work: () => Promise<Result>): Promise<Result> {
-  const address = readAddress();
-  const wasKept = address?.started_by !== 'demand' || readNote('kept') === address.pid;
+  const wasKept = !mayEndWhenIdle(readAddress());
   const wasRunning = await stopEmulator();
   const lock = tryLock(join(makePrivateDir(emulatorDir()), 'lock'));
   if (!lock)

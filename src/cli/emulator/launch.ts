@@ -1,4 +1,5 @@
-import { emulatorLog, type StartedBy } from '../../emulator/address.ts';
+import { type EmulatorAddress, emulatorLog, type StartedBy } from '../../emulator/address.ts';
+import { readNote } from '../../support/handover.ts';
 import { startInBackground } from '../background.ts';
 import { warnOnce } from '../output.ts';
 
@@ -12,6 +13,10 @@ export interface Launch {
   /** The process id of the emulator that it takes over from. */
   replaces?: number;
 }
+
+/** Whether it was started on demand, and nobody has asked since that it stay. One that takes its place inherits that. */
+export const mayEndWhenIdle = (address: EmulatorAddress | undefined): boolean =>
+  address?.started_by === 'demand' && readNote('kept') !== address.pid;
 
 /** Starts an emulator in the background. `startAsAsked` is the other end. */
 export async function launchEmulator(cli: string, { args, env, startedBy, replaces }: Launch): Promise<void> {

@@ -5,9 +5,9 @@ import { lastStartIfSound } from '../../../emulator/store/last-start.ts';
 import { nameOfBuild, type ReportedBuild, thisBuild } from '../../../support/build.ts';
 import { codeOf, failed, messageOf, X1Error } from '../../../support/errors.ts';
 import { realPath } from '../../../support/files.ts';
-import { awaitHandover, readNote } from '../../../support/handover.ts';
+import { awaitHandover } from '../../../support/handover.ts';
 import { tell, warn } from '../../output.ts';
-import { type Launch, launchEmulator } from '../launch.ts';
+import { type Launch, launchEmulator, mayEndWhenIdle } from '../launch.ts';
 import { startedWith } from './process.ts';
 
 const RESTART = 'Run `x1 emulator stop`, then `x1 emulator start` with the flags and variables that it had.';
@@ -68,8 +68,7 @@ function successorOf({ pid, isNear }: Older): Launch {
   // With no port given, it takes the last one for loopback.
   const args = started.flags.filter((flag) => !flag.startsWith('--port='));
   if (address.public_url) args.push(`--port=${publicPort(started.flags, address.public_url)}`);
-  const mayIdle = address.started_by === 'demand' && readNote('kept') !== pid;
-  return { args, env, startedBy: mayIdle ? 'demand' : 'command', replaces: pid };
+  return { args, env, startedBy: mayEndWhenIdle(address) ? 'demand' : 'command', replaces: pid };
 }
 
 function publicPort(flags: string[], publicUrl: string): string {
